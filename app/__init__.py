@@ -1,0 +1,1 @@
+"""The service: HTTP routes, the SQL store, the dashboard and the command line."""

@@ -1,0 +1,1 @@
+"""Frogleap's engine: a plain library, with no web, queue or database imports."""

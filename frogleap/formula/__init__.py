@@ -1,0 +1,1 @@
+"""Formulas: text -> tree -> graph -> bytecode -> batch evaluator."""

@@ -1,0 +1,1 @@
+"""What is optimized: the search space, benchmark functions and constraint handling."""
