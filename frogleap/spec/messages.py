@@ -1,0 +1,133 @@
+"""Pydantic's errors, reworded to give the rule, what was received and the remedy."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from frogleap.errors import FieldError, SpecError
+from frogleap.names import nearest, simplified
+from frogleap.spec.models import BRANCH_TAGS
+from frogleap.wording import printable, shown, unknown
+
+ModelT = TypeVar("ModelT", bound=BaseModel)
+Location = Sequence[int | str]
+
+MAX_ERRORS = 20
+
+# What other optimization libraries call our fields. Spelling alone would not find these.
+_SYNONYMS = {
+    "expression": ("objective", "formula", "expr", "fun", "func", "f"),
+    "algorithm": ("method", "solver", "optimizer", "algo"),
+    "dimension": ("dim", "dims", "n", "d", "nvar"),
+    "budget": ("evaluations", "maxevals", "maxevaluations", "maxfev", "maxfes", "maxiter", "iterations", "ntrials"),
+    "goal": ("direction", "sense", "maximize", "minimize"),
+    "initial": ("x0", "start", "guess"),
+    "parameters": ("options", "params", "settings"),
+    "time_limit": ("timeout", "maxtime"),
+    "tolerance": ("tol",),
+    "seed": ("rng", "randomstate", "randomseed"),
+    "lower": ("min", "low", "lb", "minimum"),
+    "upper": ("max", "high", "ub", "maximum"),
+    "values": ("choices", "levels"),
+    "runs": ("repeats", "repetitions", "trials"),
+}
+_FIELD_BY_SYNONYM = {synonym: field for field, synonyms in _SYNONYMS.items() for synonym in synonyms}
+
+_OBJECT = ("Must be an object", 'Write it as {"name": value, ...}.')
+_WHOLE = ("Must be a whole number", "Write it without quotes or a fraction.")
+_NUMBER = ("Must be a finite number", "Write a number such as 2.5 or 1e-6, without quotes.")
+_FLAG = ("Must be true or false", "Write it without quotes.")
+_LIST = ("Must be a list", "Put it in square brackets.")
+# pydantic's error type -> (rule, remedy). A rule may name the entries of the error's context.
+_RULES = {
+    "int_type": _WHOLE,
+    "int_parsing": _WHOLE,
+    "int_from_float": _WHOLE,
+    "float_type": _NUMBER,
+    "float_parsing": _NUMBER,
+    "finite_number": ("Must be a finite number", "Use a number between -1.79e308 and 1.79e308."),
+    "bool_type": _FLAG,
+    "bool_parsing": _FLAG,
+    "string_type": ("Must be text", "Put it in double quotes."),
+    "string_unicode": ("Text must be valid Unicode", "Remove the half of a surrogate pair."),
+    "string_too_long": ("Must have at most {max_length} characters", "Shorten it."),
+    "string_too_short": ("Must not be empty", "Fill it in."),
+    "list_type": _LIST,
+    "tuple_type": _LIST,
+    "dict_type": _OBJECT,
+    "model_type": _OBJECT,
+    "model_attributes_type": _OBJECT,
+    "invalid_key": ("A field's name must be text", "Put it in double quotes."),
+    "too_short": ("Must have a length of at least {min_length}", "Add what is missing."),
+    "too_long": ("Must have a length of at most {max_length}", "Remove the rest."),
+    "greater_than": ("Must be above {gt}", "Use a larger number."),
+    "greater_than_equal": ("Must be at least {ge}", "Use a larger number."),
+    "less_than": ("Must be below {lt}", "Use a smaller number."),
+    "less_than_equal": ("Must be at most {le}", "Use a smaller number."),
+}
+_BOUNDS_REMEDY = "Give [lower, upper] as two finite numbers, or one such pair for each variable."
+
+
+def validated(model: type[ModelT], raw: Any, within: str = "") -> ModelT:
+    """`raw` as a `model`, or a SpecError whose fields lie under `within`."""
+    try:
+        return model.model_validate(raw)
+    except ValidationError as error:
+        raise SpecError(*field_errors(error, model, within)) from None
+
+
+def field_errors(error: ValidationError, model: type[BaseModel], within: str = "") -> list[FieldError]:
+    errors = []
+    for details in error.errors(include_url=False)[:MAX_ERRORS]:
+        location = [part for part in details["loc"] if part not in (*BRANCH_TAGS, "[key]")]
+        errors.append(FieldError(_path(within, location), _message(details, location, model)))
+    return errors
+
+
+def _path(within: str, location: Location) -> str:
+    steps = (f"[{part}]" if isinstance(part, int) else f".{printable(part)}" for part in location)
+    return (within + "".join(steps)).removeprefix(".") or "body"
+
+
+def _message(details: ErrorDetails, location: Location, model: type[BaseModel]) -> str:
+    kind, received, context = details["type"], details["input"], details.get("ctx", {})
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "extra_forbidden":
+        return _unknown_field(str(location[-1]), _model_at(model, location[:-1]))
+    if kind == "missing":
+        return f"{shown(location[-1])} is required, and was left out. Add it."
+    if kind == "literal_error":
+        choices = context["expected"].replace("'", '"')
+        suggestion = nearest(received, choices.split('"')[1::2]) if isinstance(received, str) else None
+        remedy = f"Did you mean {shown(suggestion)}?" if suggestion else "Use one of those."
+        return f"Must be {choices}; received {shown(received)}. {remedy}"
+    if kind not in _RULES:
+        return f"{details['msg']}; received {shown(received)}."
+    rule, remedy = _RULES[kind]
+    rule = rule.format_map({name: shown(value) for name, value in context.items()})
+    return f"{rule}; received {shown(received)}. {_BOUNDS_REMEDY if 'bounds' in location else remedy}"
+
+
+def _unknown_field(name: str, model: type[BaseModel]) -> str:
+    meant = _FIELD_BY_SYNONYM.get(simplified(name))
+    if meant in model.model_fields:
+        return f"There is no field {shown(name)}. Did you mean {shown(meant)}?"
+    return unknown("field", name, model.model_fields)
+
+
+def _model_at(model: type[BaseModel], location: Location) -> type[BaseModel]:
+    for part in location:
+        if isinstance(part, str) and part in model.model_fields:
+            model = next(_models_in(model.model_fields[part].annotation), model)
+    return model
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if arguments := get_args(annotation):
+        for argument in arguments:
+            yield from _models_in(argument)
+    elif isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation

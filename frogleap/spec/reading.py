@@ -1,0 +1,234 @@
+"""Checks a spec as a whole, and fills in its defaults."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any, TypeVar
+
+from frogleap.algorithms import ALGORITHM_NAMES, find_algorithm
+from frogleap.algorithms.machine import Algorithm, Parameters
+from frogleap.errors import FieldError, SpecError
+from frogleap.limits import DEFAULT_LIMITS, Limits
+from frogleap.problems.functions import FUNCTIONS, find_function
+from frogleap.spec.messages import MAX_ERRORS, validated
+from frogleap.spec.models import JobSpec, ProblemSpec
+from frogleap.spec.variables import name_errors, named_point_errors, point_errors, range_errors, variable_errors
+from frogleap.wording import shown, unknown
+
+SpecT = TypeVar("SpecT", bound=ProblemSpec)
+
+BUDGET_PER_VARIABLE = 10_000
+
+
+def read_problem(raw: Any, limits: Limits = DEFAULT_LIMITS) -> ProblemSpec:
+    """The problem with every default filled in. Raises SpecError."""
+    spec = _read_problem_fields(ProblemSpec, raw, limits)
+    _check_formulas(spec, limits)
+    return spec
+
+
+def read_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> JobSpec:
+    """The job's spec with every default filled in. Raises SpecError."""
+    spec = _read_problem_fields(JobSpec, raw, limits)
+    name = spec.algorithm if "algorithm" in spec.model_fields_set else _default_algorithm(spec)
+    algorithm, parameters = read_algorithm(name, spec.parameters, spec.dimension, limits)
+    budget = spec.budget or min(BUDGET_PER_VARIABLE * spec.dimension, limits.max_budget)
+    refuse(excess("budget", "evaluations", budget, limits, "max_budget"))
+    _check_formulas(spec, limits)
+    return spec.model_copy(
+        update={
+            "algorithm": algorithm.name,
+            "parameters": parameters.model_dump(mode="json"),
+            "budget": budget,
+            "initial": _read_initial(spec),
+        }
+    )
+
+
+def read_algorithm(name: str, given: dict[str, Any], dimension: int, limits: Limits) -> tuple[Algorithm, Parameters]:
+    algorithm = find_algorithm(name)
+    if algorithm is None:
+        raise SpecError(FieldError("algorithm", unknown("algorithm", name, ALGORITHM_NAMES)))
+    parameters = validated(algorithm.parameters, given, within="parameters")
+    needed = 8 * algorithm.state_size(dimension, parameters)
+    if needed > limits.max_memory_bytes:
+        raise SpecError(
+            FieldError(
+                "parameters",
+                f"An algorithm may use {limits.max_memory_bytes:,} bytes (the setting max_memory_bytes); with "
+                f"{dimension:,} variables, {algorithm.name} would need {needed:,}. Use a smaller population.",
+            )
+        )
+    return algorithm, parameters
+
+
+def refuse(errors: Iterable[FieldError]) -> None:
+    """Raises the first of these errors, if there are any."""
+    if first := list(islice(errors, MAX_ERRORS)):
+        raise SpecError(*first)
+
+
+def excess(field: str, things: str, count: int, limits: Limits, setting: str) -> Iterator[FieldError]:
+    if count > (limit := getattr(limits, setting)):
+        received = f"{count:,}" if count < 10**18 else shown(count)
+        yield FieldError(
+            field,
+            f"At most {limit:,} {things} are allowed; received {received}. Use fewer, or raise the setting {setting}.",
+        )
+
+
+def without_nulls(raw: Any, fields: Iterable[str]) -> Any:
+    """A known field that is null counts as left out."""
+    if not isinstance(raw, dict):
+        return raw
+    return {field: value for field, value in raw.items() if value is not None or field not in fields}
+
+
+def _default_algorithm(spec: ProblemSpec) -> str:
+    return "auto" if spec.function is None and "auto" in ALGORITHM_NAMES else "gc-sfla"
+
+
+def _read_problem_fields(model: type[SpecT], raw: Any, limits: Limits) -> SpecT:
+    refuse(_count_errors(raw, limits))
+    spec = validated(model, without_nulls(raw, model.model_fields))
+    refuse(_objective_errors(spec))
+    filled: dict[str, Any] = {"dimension": _read_dimension(spec)}
+    if spec.function is not None:
+        filled |= _function_defaults(spec, spec.function, filled["dimension"])
+    spec = spec.model_copy(update=filled)
+    refuse(_size_errors(spec, limits))
+    refuse(_space_errors(spec))
+    return spec
+
+
+def _count_errors(raw: Any, limits: Limits) -> Iterator[FieldError]:
+    """Lists that are too long are refused before their items are read."""
+    if not isinstance(raw, dict):
+        return
+    for field, things, setting in (
+        ("variables", "variables", "max_variables"),
+        ("bounds", "variables", "max_variables"),
+        ("constraints", "constraints", "max_constraints"),
+    ):
+        if isinstance(items := raw.get(field), list) and (field != "bounds" or len(items) > 2):
+            yield from excess(field, things, len(items), limits, setting)
+
+
+def _objective_errors(spec: ProblemSpec) -> Iterator[FieldError]:
+    given = [field for field in ("function", "expression", "external") if getattr(spec, field) not in (None, False)]
+    rule = "A problem needs exactly one of `function`, `expression` and `external`"
+    if not given:
+        yield FieldError(
+            "expression", f'{rule}; received none. Add one, such as "function": "sphere" or "expression": "sum(x^2)".'
+        )
+    elif len(given) > 1:
+        yield FieldError(given[1], f"{rule}; received {' and '.join(given)}. Keep one.")
+    elif spec.function is None:
+        for field in ("instance", "rotate"):
+            if value := getattr(spec, field):
+                yield FieldError(
+                    field,
+                    f"`{field}` applies only to a `function`; received {shown(value)} with `{given[0]}`. Remove it.",
+                )
+
+
+def _read_dimension(spec: ProblemSpec) -> int:
+    if spec.variables is not None and spec.bounds is not None:
+        raise SpecError(
+            FieldError(
+                "bounds", "Each of the `variables` has its own bounds; received `bounds` too. Remove one of them."
+            )
+        )
+    if spec.variables is not None:
+        field, implied = "variables", len(spec.variables)
+    elif spec.bounds is not None and isinstance(spec.bounds[0], list):
+        field, implied = "bounds", len(spec.bounds)
+    elif spec.dimension:
+        return spec.dimension
+    else:
+        raise SpecError(
+            FieldError(
+                "dimension",
+                "The number of variables is required, and was left out. "
+                "Give `dimension`, a pair of `bounds` for each variable, or `variables`.",
+            )
+        )
+    if spec.dimension not in (0, implied):
+        raise SpecError(
+            FieldError(
+                field,
+                f"`{field}` must have one entry for each variable; received {implied} with a `dimension` of "
+                f"{shown(spec.dimension)}. Make them agree, or leave `dimension` out.",
+            )
+        )
+    return implied
+
+
+def _function_defaults(spec: ProblemSpec, name: str, dimension: int) -> dict[str, Any]:
+    function = find_function(name)
+    if function is None:
+        is_formula = any(symbol in name for symbol in "(^*+")
+        message = unknown("function", name, FUNCTIONS) + (" A formula goes in `expression`." if is_formula else "")
+        raise SpecError(FieldError("function", message))
+    if dimension < function.min_dimension:
+        raise SpecError(
+            FieldError(
+                "dimension",
+                f"{function.name} needs at least {function.min_dimension} variables; received {dimension}. Use more.",
+            )
+        )
+    if spec.bounds is None and spec.variables is None:
+        return {"function": function.name, "bounds": [float(bound) for bound in function.bounds]}
+    return {"function": function.name}
+
+
+def _size_errors(spec: ProblemSpec, limits: Limits) -> Iterator[FieldError]:
+    yield from excess("dimension", "variables", spec.dimension, limits, "max_variables")
+    numbers = sum(len(datum) if isinstance(datum, list) else 1 for datum in spec.data.values())
+    yield from excess("data", "numbers", numbers, limits, "max_data_values")
+    choices = sum(len(variable.values or ()) for variable in spec.variables or ())
+    yield from excess("variables", "listed values", choices, limits, "max_data_values")
+    characters = {
+        "expression": len(spec.expression or ""),
+        "constraints": sum(map(len, spec.constraints)),
+        "definitions": sum(map(len, spec.definitions.values())),
+    }
+    longest = max(characters, key=characters.__getitem__)
+    yield from excess(longest, "characters of formula", sum(characters.values()), limits, "max_formula_characters")
+
+
+def _space_errors(spec: ProblemSpec) -> Iterator[FieldError]:
+    if spec.variables is not None:
+        for index, variable in enumerate(spec.variables):
+            yield from variable_errors(f"variables[{index}]", variable)
+    elif spec.bounds is None:
+        yield FieldError(
+            "bounds",
+            "Your own problem needs a range to search, and none was given. "
+            'Add "bounds": [lower, upper], a pair for each variable, or `variables`.',
+        )
+    elif isinstance(spec.bounds[0], list):
+        for index, pair in enumerate(spec.bound_pairs()):
+            yield from range_errors(f"bounds[{index}]", *pair)
+    else:
+        yield from range_errors("bounds", *spec.bound_pairs()[0])
+    yield from name_errors(spec)
+
+
+def _check_formulas(spec: ProblemSpec, limits: Limits) -> None:
+    from frogleap.problems.problem import check_problem  # it imports this package
+
+    check_problem(spec, limits)
+
+
+def _read_initial(spec: JobSpec) -> list[float] | None:
+    from frogleap.problems.model import variable_names  # it imports this package
+
+    point = spec.initial
+    if point is None:
+        return None
+    if isinstance(point, dict):
+        names = variable_names(spec)
+        refuse(named_point_errors(point, names))
+        point = [point[name] for name in names]
+    refuse(point_errors(point, spec.variable_list()))
+    return point
