@@ -61,6 +61,8 @@ ELEMENTWISE = {
 REDUCTIONS: dict[str, np.ufunc] = {"sum": np.add, "prod": np.multiply, "min": np.minimum, "max": np.maximum}
 LARGEST_WHOLE_POWER = 64
 _WHOLE_POWER_WORK = 10
+_POSITION_WORK = 4
+_POSITION_BYTES = 32  # with the temporary arrays
 
 
 class TooLarge(ValueError):
@@ -132,6 +134,14 @@ class Graph:
             return source
         return self._node("slice", count, (source,), (start, step))
 
+    def element(self, source: Node, position: int) -> Node:
+        """As `gather` of one position, but quicker."""
+        if source.constant is not None:
+            return self.constant(source.constant[position])
+        if source.operation == "slice":
+            position, source = source.detail[0] + source.detail[1] * position, source.operands[0]
+        return source if source.length == 1 else self._node("slice", 1, (source,), (position, 1))
+
     def concatenate(self, parts: Sequence[Node]) -> Node:
         operands = tuple(part for part in parts if part.length)
         length = sum(part.length for part in operands)
@@ -162,6 +172,11 @@ class Graph:
             self._charge_folding(source.length + 1000 * len(edges))
             return self.constant(accumulate_segments(source.constant, edges))
         return self._node("cumsum", source.length, (source,), edges, work=source.length + len(edges))
+
+    def reserve(self, elements: float) -> None:
+        """Refuse now if there is no time or room left to lay out this many positions."""
+        self._charge_folding(_POSITION_WORK * int(min(elements, 2.0**62)))
+        self.check_memory(_POSITION_BYTES * int(elements))
 
     def _cheaper_power(self, base: Node, exponent: Node) -> Node | None:
         if exponent.constant is None or exponent.length != 1:

@@ -1,0 +1,193 @@
+"""Reads all the formulas of a spec into one graph, and says in which field and column one goes wrong."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from frogleap.arrays import Floats
+from frogleap.errors import FieldError, SpecError
+from frogleap.formula import tree
+from frogleap.formula.comparisons import comparisons_of
+from frogleap.formula.graph import Graph, Node, TooLarge
+from frogleap.formula.lowering import Lowering
+from frogleap.formula.model import Constraint, Model
+from frogleap.formula.parser import Formula, parse
+from frogleap.formula.reading import brief, reading
+from frogleap.formula.scope import NUMBERED, Scope
+from frogleap.formula.tokens import Heading, find_heading
+from frogleap.formula.tree import FormulaError
+from frogleap.formula.vocabulary import function_named, normal_name
+from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
+from frogleap.problems.functions import FUNCTIONS
+from frogleap.problems.instances import transformed
+from frogleap.spec.models import ProblemSpec
+from frogleap.wording import printable
+
+
+class _Source(NamedTuple):
+    field: str
+    text: str
+    start: int = 0  # past a leading `f(x) =`
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except FormulaError as error:
+            raise self.refusal(error) from None
+
+    def refusal(self, error: FormulaError) -> SpecError:
+        line = self.text.count("\n", 0, error.position) + 1
+        column = error.position - self.text.rfind("\n", 0, error.position)
+        place = f"Line {line}, column {column}" if "\n" in self.text.strip() or line > 1 else f"Column {column}"
+        stop = "" if error.message.endswith("?") else "."
+        return SpecError(FieldError(self.field, f"{place}: {error.message}{stop}", line, column))
+
+
+class _Formulas:
+    """A spec's formulas, and the names that it declares for them."""
+
+    def __init__(self, spec: ProblemSpec) -> None:
+        self.variables = [normal_name(variable.name) for variable in spec.variables or ()]
+        self.data = {normal_name(name): values for name, values in spec.data.items()}
+        self.declared = {*self.variables, *self.data, *map(normal_name, spec.definitions)}
+        self.vector_name = "x"
+        self.objective = None
+        if spec.expression is not None:
+            heading = self._heading(spec.expression)
+            self.objective = _Source("expression", spec.expression, heading.end if heading else 0)
+            if heading:
+                self._adopt(heading.parameters, spec.dimension)
+        self.constraints = [_Source(f"constraints[{index}]", text) for index, text in enumerate(spec.constraints)]
+        self.definitions = {}
+        for name, text in spec.definitions.items():
+            heading = self._heading(text, normal_name(name))
+            source = _Source(f"definitions.{printable(name)}", text, heading.end if heading else 0)
+            self.definitions[normal_name(name)] = source
+
+    def _heading(self, text: str, own_name: str | None = None) -> Heading | None:
+        """`f(x) =` only names the formula, but `sum(x) =` or `x1 =` would make it an equation."""
+        heading = find_heading(text)
+        if not heading or heading.name in (None, own_name):
+            return heading
+        name = heading.name or ""
+        if heading.parameters:
+            return None if function_named(name) else heading
+        return None if name in self.declared or name == "x" or NUMBERED.fullmatch(name) else heading
+
+    def _adopt(self, names: list[str], dimension: int) -> None:
+        """`f(v) =` names the vector, and `f(a, b) =` the variables, unless the spec uses these names itself."""
+        if not all(
+            name.isidentifier() and name not in self.declared and not NUMBERED.fullmatch(name) for name in names
+        ):
+            return
+        if len(names) == 1:
+            self.vector_name = names[0]
+        elif not self.variables and len(set(names)) == len(names) == dimension:
+            self.variables = names
+            self.declared.update(names)
+
+    def sources(self) -> list[_Source]:
+        return [*filter(None, [self.objective]), *self.constraints, *self.definitions.values()]
+
+    def parsed(self, source: _Source, limits: Limits) -> Formula:
+        with source.blamed():
+            return parse(source.text, self.declared, limits.max_nesting, source.start)
+
+    def first_number(self, formulas: list[Formula]) -> int | None:
+        if any(NUMBERED.fullmatch(name) for name in self.variables) or (self.variables and "x" in self.declared):
+            return None
+        zeroth = {"x0", "x_0"} - self.declared
+        return 0 if any(zeroth & formula.names for formula in formulas) else 1
+
+
+def variable_names(spec: ProblemSpec) -> list[str]:
+    """The declared names; else x1, x2, ..., or x0, x1, ... if the formulas use x0."""
+    if spec.variables is not None:
+        return [variable.name for variable in spec.variables]
+    formulas = _Formulas(spec)
+    if formulas.variables:
+        return formulas.variables
+    candidates = [source for source in formulas.sources() if _may_use_x0(source.text)]
+    first = formulas.first_number([formulas.parsed(source, NO_LIMITS) for source in candidates]) or 0
+    return [f"x{number}" for number in range(first, first + spec.dimension)]
+
+
+def _may_use_x0(text: str) -> bool:
+    return "x0" in normal_name(text).replace("_", "").replace("{", "")
+
+
+def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
+    """Raises SpecError. The limits on counts and characters are checked earlier, with the spec's fields."""
+    formulas = _Formulas(spec)
+    parsed = {source: formulas.parsed(source, limits) for source in formulas.sources()}
+    try:
+        graph = Graph(spec.dimension, limits)
+        objective, objective_reading = _function(spec, graph) if spec.function else (None, None)
+    except (TooLarge, FormulaError) as error:
+        message = error.message if isinstance(error, FormulaError) else str(error)
+        raise SpecError(FieldError("dimension", f"With {spec.dimension:,} variables, {message}.")) from None
+    scope = Scope(
+        graph,
+        graph.variables,
+        {name: position for position, name in enumerate(formulas.variables)},
+        formulas.first_number(list(parsed.values())),
+        formulas.data,
+        {name: parsed[source].tree for name, source in formulas.definitions.items()},
+        formulas.vector_name,
+    )
+    lowering = Lowering(scope)
+    constraints = []
+    source = None
+    try:
+        if source := formulas.objective:
+            objective, objective_reading = _objective(parsed[source].tree, lowering), reading(parsed[source].tree)
+        for source in formulas.constraints:
+            constraints.append(Constraint(reading(parsed[source].tree), comparisons_of(parsed[source].tree, lowering)))
+        for name in formulas.definitions:  # a mistake in one that nothing uses is still a mistake
+            source = formulas.definitions[name]
+            lowering.value(tree.Name(0, name))
+    except FormulaError as error:
+        if lowering.open_definitions:
+            source = formulas.definitions[next(reversed(lowering.open_definitions))]
+        assert source
+        raise source.refusal(error) from None
+    return Model(graph, objective, objective_reading, tuple(constraints))
+
+
+def definition_readings(spec: ProblemSpec) -> dict[str, str]:
+    """Each definition of an accepted spec, as it was understood."""
+    formulas = _Formulas(spec)
+    return {name: reading(formulas.parsed(source, NO_LIMITS).tree) for name, source in formulas.definitions.items()}
+
+
+def _function(spec: ProblemSpec, graph: Graph) -> tuple[Node, str]:
+    function = FUNCTIONS[spec.function or ""]
+    vector = transformed(graph, function, spec.instance, spec.rotate, _box(spec) if spec.instance else None)
+    formula = parse(function.formula, (), NO_LIMITS.max_nesting).tree
+    return Lowering(Scope(graph, vector)).value(formula).node, reading(formula)
+
+
+def _box(spec: ProblemSpec) -> Floats:
+    if spec.variables is None:
+        return np.array(spec.bounds)
+    return np.array([(min(v.values), max(v.values)) if v.values else (v.lower, v.upper) for v in spec.variables])
+
+
+def _objective(formula: tree.Tree, lowering: Lowering) -> Node:
+    if isinstance(formula, tree.Comparisons):
+        raise FormulaError(
+            "the objective must be a number, not a comparison; conditions go in `constraints`, "
+            "and to solve a = b, minimize (a - b)^2",
+            formula.links[0].position,
+        )
+    node = lowering.value(formula).node
+    if node.length != 1:
+        raise FormulaError(
+            f"the objective must be one number, but this is a vector of {node.length:,}; "
+            f"did you mean sum({brief(formula)})?",
+            0,
+        )
+    return node
