@@ -255,12 +255,14 @@ def accumulate_segments(values: Floats, edges: Integers) -> Floats:
 
 
 def needed_by(outputs: Sequence[Node]) -> list[Node]:
-    """The nodes that the outputs depend on, themselves included, operands first."""
-    found = set(outputs)
-    pending = list(found)
+    """The outputs and all that they depend on, operands first. Depth first, so that few values are held at once."""
+    ordered: dict[Node, None] = {}
+    pending = [(node, False) for node in reversed(outputs)]
     while pending:
-        for operand in pending.pop().operands:
-            if operand not in found:
-                found.add(operand)
-                pending.append(operand)
-    return sorted(found, key=lambda node: node.number)
+        node, operands_done = pending.pop()
+        if operands_done:
+            ordered[node] = None
+        elif node not in ordered:
+            pending.append((node, True))
+            pending.extend((operand, False) for operand in reversed(node.operands))
+    return list(ordered)

@@ -1,0 +1,144 @@
+"""Compiles a kernel once for each machine and keeps it on disk.
+
+Numba's own cache needs a writable package folder, misses edits to a callee in another file, and lets two
+processes compile the same thing at once. Here a kernel is filed under a digest of all the source it can reach.
+"""
+
+import hashlib
+import logging
+import os
+import re
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from filelock import FileLock
+from numba.core import caching, registry
+from platformdirs import user_cache_path
+
+from frogleap.compiled import OPTIONS
+
+logger = logging.getLogger("frogleap")
+_IMPORT = re.compile(r"^from (frogleap[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+_loaded: dict[Hashable, "Compiled"] = {}
+_loading = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Compiled:
+    call: Callable[..., Any]  # from Python
+    address: int  # from a kernel, through `calls.call`
+
+
+def load(kernel: Any, *arguments: Any) -> Compiled:
+    """The kernel, compiled for arguments like these."""
+    key = (kernel, *map(type, arguments))
+    if key not in _loaded:
+        with _loading:
+            if key not in _loaded:
+                _loaded[key] = _build(kernel.py_func, tuple(map(numba.typeof, arguments)))
+    return _loaded[key]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """FROGLEAP_CACHE_DIR, or else the user's cache folder. None if it can be neither made nor read."""
+    folder = Path(os.environ.get("FROGLEAP_CACHE_DIR") or user_cache_path("frogleap", appauthor=False)) / "kernels"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if os.access(folder, os.R_OK) else None
+
+
+def _build(function: Any, signature: tuple[Any, ...]) -> Compiled:
+    dispatcher = numba.njit(**OPTIONS)(function)
+    name = f"{function.__module__}.{function.__qualname__}"
+    folder = cache_folder()
+    if folder is None:
+        _compile(dispatcher, signature, name)
+    else:
+        processor = registry.cpu_target.target_context.codegen().magic_tuple()
+        identity = repr((_source_digest(function.__module__), signature, processor, numba.__version__, sys.version))
+        stem = f"{name}-{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
+        dispatcher._cache = _Cache(function, folder, stem)
+        if (folder / f"{stem}.1.nbc").exists():
+            dispatcher.compile(signature)
+        elif _is_writable(folder):
+            with FileLock(folder / f"{stem}.lock"):
+                _compile(dispatcher, signature, name)
+        else:
+            _compile(dispatcher, signature, name)
+    dispatcher.disable_compile()
+    result = dispatcher.overloads[signature]
+    return Compiled(dispatcher, result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+
+
+def _compile(dispatcher: Any, signature: tuple[Any, ...], name: str) -> None:
+    logger.info("Compiling %s for this machine; later starts load it from the cache", name)
+    started = time.perf_counter()
+    dispatcher.compile(signature)
+    logger.info("%s is ready after %.1f s", name, time.perf_counter() - started)
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """One signature in one file. A damaged file is compiled again, and a failed write is only a slower next start."""
+
+    def __init__(self, function: Any, folder: Path, stem: str) -> None:
+        self._name = stem
+        self._py_func = function
+        self._cache_path = str(folder)
+        self._impl = object.__new__(caching.CompileResultCacheImpl)
+        self._cache_file = caching.IndexDataCacheFile(str(folder), stem, source_stamp=stem)
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        try:
+            data = self._cache_file.load(self._name)
+            return data and self._impl.rebuild(target_context, data)
+        except Exception:
+            logger.warning("The cached kernel %s is damaged; compiling it again", self._name)
+            with suppress(OSError):
+                self._cache_file.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        try:
+            self._cache_file.save(self._name, self._impl.reduce(result))
+        except OSError as error:
+            logger.warning("Cannot keep compiled kernels (%s); set FROGLEAP_CACHE_DIR to a writable folder", error)
+
+
+def _source_digest(module: str) -> str:
+    reached, pending = {module}, [module]
+    while pending:
+        for imported in _read(pending.pop())[1] - reached:
+            reached.add(imported)
+            pending.append(imported)
+    return "".join(_read(name)[0] for name in sorted(reached))
+
+
+@cache
+def _read(module: str) -> tuple[str, frozenset[str]]:
+    """A module's digest, and the modules of this package that it imports."""
+    source = Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
+    candidates = {
+        name
+        for package, members in _IMPORT.findall(source)
+        for name in (package, *(f"{package}.{member}" for member in re.findall(r"\w+", members)))
+    }
+    return hashlib.sha256(source.encode()).hexdigest(), frozenset(candidates & sys.modules.keys())
