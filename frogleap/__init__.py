@@ -1,1 +1,21 @@
-"""Frogleap's engine: a plain library, with no web, queue or database imports."""
+"""Frogleap's engine: a plain library, with no web, queue or database imports.
+
+Names are imported when first used, so that a program that only talks to a server never loads Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from frogleap.errors import SpecError
+    from frogleap.library import minimize
+    from frogleap.result import OptimizeResult
+
+__all__ = ["OptimizeResult", "SpecError", "minimize"]
+_MODULES = {"OptimizeResult": "result", "SpecError": "errors", "minimize": "library"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -9,7 +9,7 @@ from numba.extending import intrinsic
 
 def _caller(result_type: Any) -> Any:
     def call(typing_context: Any, address: Any, arguments: Any) -> Any:
-        argument_types = tuple(arguments)
+        argument_types = tuple(map(types.unliteral, arguments))
 
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             convention = context.call_conv

@@ -1,0 +1,50 @@
+"""A run's state as bytes: a checksum, a line of JSON, then the arrays end to end. Never a pickle."""
+
+import json
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from frogleap.errors import CheckpointError
+
+FORMAT = 1
+
+
+def arrays_in(state: Any, name: str = "") -> Iterator[tuple[str, Any]]:
+    """The arrays of a tree of NamedTuples and dicts, with their paths."""
+    if isinstance(state, np.ndarray):
+        yield name, state
+        return
+    for field, part in (state if isinstance(state, dict) else state._asdict()).items():
+        yield from arrays_in(part, f"{name}.{field}" if name else field)
+
+
+def _layout(arrays: dict[str, Any]) -> list[Any]:
+    return [[name, array.dtype.str, list(array.dtype.names or ()), list(array.shape)] for name, array in arrays.items()]
+
+
+def save(identity: dict[str, Any], state: Any, notes: dict[str, Any]) -> bytes:
+    arrays = dict(arrays_in(state))
+    header = json.dumps({"format": FORMAT, "identity": identity, "layout": _layout(arrays), "notes": notes})
+    body = b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays.values())])
+    return zlib.crc32(body).to_bytes(4, "little") + body
+
+
+def restore(checkpoint: bytes, identity: dict[str, Any], state: Any) -> dict[str, Any]:
+    """Overwrites the arrays of a new state of the same run, and returns the notes."""
+    checkpoint = bytes(checkpoint)
+    if len(checkpoint) <= 4 or zlib.crc32(memoryview(checkpoint)[4:]) != int.from_bytes(checkpoint[:4], "little"):
+        raise CheckpointError("The checkpoint is damaged")
+    offset = checkpoint.index(b"\n", 4) + 1
+    header, arrays = json.loads(checkpoint[4:offset]), dict(arrays_in(state))
+    if header["format"] != FORMAT:
+        raise CheckpointError(f"The checkpoint has format {header['format']}; this version reads format {FORMAT}")
+    if header["identity"] != identity or header["layout"] != _layout(arrays):
+        raise CheckpointError("The checkpoint is of another run, or of another version of its algorithm")
+    for array in arrays.values():
+        array[...] = np.frombuffer(checkpoint, array.dtype, array.size, offset).reshape(array.shape)
+        offset += array.nbytes
+    notes: dict[str, Any] = header["notes"]
+    return notes

@@ -1,0 +1,153 @@
+"""The search space: how an algorithm's coordinates become the user's variables.
+
+A real variable is its own coordinate. Rescaling it to the unit cube would lose everything below 1e-16 of the
+box. A log-scale variable is searched by its logarithm, a discrete one by its index, and a fixed one not at all.
+"""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from frogleap.arrays import Flags, Floats, Records
+from frogleap.compiled import inline, kernel
+from frogleap.compiled.lanes import LANES, any_lane, first_lanes, load_masked
+from frogleap.compiled.rows import copy_row
+from frogleap.spec.models import ProblemSpec, Variable
+
+REAL, LOG, WHOLE_LOG, STEPPED, LISTED = range(5)
+# Stepped: value = (first + index*stride)/divisor. Listed: value = Space.choices[first + index].
+_AXIS = np.dtype(
+    [("variable", np.int64), ("kind", np.int64)]
+    + [(name, np.float64) for name in ("smallest", "largest", "first", "stride", "divisor")]
+)
+
+
+class Space(NamedTuple):
+    lower: Floats  # of each coordinate
+    upper: Floats
+    axes: Records  # empty where the coordinates are the variables as they stand
+    choices: Floats
+    template: Floats  # a point with the fixed variables filled in
+
+
+def build_space(spec: ProblemSpec, *, with_axes: bool = False) -> Space:
+    if spec.variables is None and not with_axes:
+        lower, upper = np.broadcast_to(np.array(spec.bounds, dtype=np.float64), (spec.dimension, 2)).T.copy()
+        if (lower < upper).all():
+            return Space(lower, upper, np.zeros(0, _AXIS), np.zeros(0), lower)
+    choices: list[float] = []
+    template, axes, ranges = [], [], []
+    for position, variable in enumerate(spec.variable_list()):
+        axis, (low, high) = _axis(variable, choices)
+        template.append(axis[1])
+        if axis[1] < axis[2] and low < high:
+            axes.append((position, *axis))
+            ranges.append((low, high))
+    if not with_axes and len(axes) == len(template) and all(axis[1] == REAL for axis in axes):
+        axes = []
+    lower, upper = np.array(ranges, dtype=np.float64).reshape(-1, 2).T.copy()
+    return Space(lower, upper, np.array(axes, _AXIS), np.array(choices, np.float64), np.array(template, np.float64))
+
+
+def _axis(variable: Variable, choices: list[float]) -> tuple[tuple[float, ...], tuple[float, float]]:
+    """The axis without its position, and the range of its coordinate."""
+    if variable.values is not None:
+        values = sorted(set(variable.values))
+        choices += values
+        return (LISTED, values[0], values[-1], len(choices) - len(values), 0, 0), (-0.5, len(values) - 0.5)
+    lower, upper, step = variable.lower or 0.0, variable.upper or 0.0, variable.step
+    if variable.type == "integer":
+        lower, upper, step = math.ceil(lower), math.floor(upper), step or 1
+        if variable.scale == "log":
+            return (WHOLE_LOG, lower, upper, 0, 0, 0), (math.log(lower - 0.5), math.log(upper + 0.5))
+    if variable.scale == "log":
+        return (LOG, lower, upper, 0, 0, 0), (math.log(lower), math.log(upper))
+    if step is None:
+        return (REAL, lower, upper, 0, 0, 0), (lower, upper)
+    # Count in the decimals that were typed, so that three steps of 0.1 are 0.3, and reach an upper bound of 0.3.
+    first, last, stride = (Fraction(repr(number)) for number in (lower, upper, step))
+    steps = math.floor((last - first) / stride + Fraction(1, 10**9))
+    divisor = math.lcm(first.denominator, stride.denominator)
+    if max(abs(first), abs(last), stride, 1) * divisor > 2**52:
+        divisor = 1
+    largest = min(float(first + steps * stride), upper)
+    return (STEPPED, lower, largest, float(first * divisor), float(stride * divisor), divisor), (-0.5, steps + 0.5)
+
+
+def discrete_coordinates(space: Space) -> Flags:
+    return space.axes["kind"] >= STEPPED if len(space.axes) else np.zeros(len(space.lower), np.bool_)
+
+
+@inline
+def value_at(space: Space, index: int, coordinate: float) -> float:
+    axis = space.axes[index]
+    if axis.kind == REAL:
+        return coordinate
+    if axis.kind == LISTED:
+        level = min(math.floor(coordinate + 0.5), space.upper[index] - 0.5)
+        return float(space.choices[int(axis.first + max(level, 0.0))])
+    if coordinate >= space.upper[index]:  # a bound is reached exactly, whatever exp(log(bound)) is
+        return float(axis.largest)
+    if coordinate <= space.lower[index]:
+        return float(axis.smallest)
+    if axis.kind == STEPPED:
+        value = (axis.first + math.floor(coordinate + 0.5) * axis.stride) / axis.divisor
+    else:
+        value = math.exp(coordinate) if axis.kind == LOG else np.floor(math.exp(coordinate) + 0.5)
+    return float(min(max(value, axis.smallest), axis.largest))
+
+
+@kernel
+def coordinate_of(space: Space, index: int, value: float) -> float:
+    """The inverse of value_at. A value between two levels gives a coordinate between theirs."""
+    axis = space.axes[index]
+    coordinate = value
+    if axis.kind == STEPPED:
+        coordinate = (value * axis.divisor - axis.first) / axis.stride
+    elif axis.kind == LISTED:
+        coordinate = _place_among_choices(space, axis, int(space.upper[index] - 0.5), value)
+    elif axis.kind != REAL:
+        coordinate = math.log(value)
+    return float(min(max(coordinate, space.lower[index]), space.upper[index]))
+
+
+@inline
+def _place_among_choices(space: Space, axis: Any, high: int, value: float) -> float:
+    first, low = int(axis.first), 0
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if space.choices[first + middle] <= value else (low, middle)
+    return float(low + (value - space.choices[first + low]) / (space.choices[first + high] - space.choices[first + low]))
+
+
+@kernel
+def locate(space: Space, point: Floats, coordinates: Floats) -> None:
+    for index in range(len(coordinates)):
+        plain = len(space.axes) == 0
+        coordinates[index] = point[index] if plain else coordinate_of(space, index, point[space.axes[index].variable])
+
+
+@kernel
+def place(space: Space, coordinates: Floats, first: int, last: int, points: Floats) -> None:
+    """Bring these rows of coordinates inside the bounds, and fill the same rows of `points` with their variables.
+
+    Where the space has no axes and nothing is fixed, the two arrays are one.
+    """
+    width = coordinates.shape[1]
+    for row in range(first, last):
+        outside = first_lanes(0)
+        for at in range(0, width, LANES):
+            present = first_lanes(width - at)
+            x = load_masked(coordinates, row * width + at, present)
+            inside = (x >= load_masked(space.lower, at, present)) & (x <= load_masked(space.upper, at, present))
+            outside = outside | ~inside
+        if any_lane(outside):
+            for index in range(width):
+                x, lower = coordinates[row, index], space.lower[index]
+                coordinates[row, index] = min(x, space.upper[index]) if x > lower else lower
+        if width < points.shape[1]:
+            copy_row(points, row, space.template, 0, points.shape[1])
+        for index in range(len(space.axes)):
+            points[row, space.axes[index].variable] = value_at(space, index, coordinates[row, index])
