@@ -17,7 +17,9 @@ from frogleap.history import history_grid
 STOP_REASONS = (None, "budget", "target", "exhausted", "time_limit", "cancelled")
 _RUNNING, _BUDGET, _TARGET, _EXHAUSTED = range(4)
 INITIAL_SOLVER = -1
-_MILESTONE = np.dtype([("evaluations", np.int64), ("value", np.float64), ("violation", np.float64), ("solver", np.int64)])
+_MILESTONE = np.dtype(
+    [("evaluations", np.int64), ("value", np.float64), ("violation", np.float64), ("solver", np.int64)]
+)
 
 
 class Kernels(NamedTuple):

@@ -183,6 +183,8 @@ class _Assembler:
         else:
             self._emit(op, node.length, out, inputs, node.detail or 0)
 
-    def _emit(self, op: Op, length: int, out: Operand, inputs: list[Operand], detail: int = 0, segments: int = 0) -> None:
+    def _emit(
+        self, op: Op, length: int, out: Operand, inputs: list[Operand], detail: int = 0, segments: int = 0
+    ) -> None:
         a, b, c = (*inputs, _NO_OPERAND, _NO_OPERAND, _NO_OPERAND)[:3]
         self.code.append((op.value, length, detail, segments, *out, *a, *b, *c))

@@ -25,7 +25,11 @@ def transformed(graph: Graph, function: Function, instance: int, rotate: bool, b
     offset = graph.apply("subtract", graph.variables, graph.constant(place))
     if rotate:
         offset = _rotated(graph, offset, instance)
-    return graph.apply("add", offset, graph.constant(function.optimum_coordinate)) if function.optimum_coordinate else offset
+    return (
+        graph.apply("add", offset, graph.constant(function.optimum_coordinate))
+        if function.optimum_coordinate
+        else offset
+    )
 
 
 def _rotated(graph: Graph, vector: Node, instance: int) -> Node:

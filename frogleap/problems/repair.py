@@ -38,7 +38,9 @@ class Repair(NamedTuple):
 
 
 @kernel
-def repair_rows(evaluate: int, repair: Repair, space: Space, batch: Batch, first: int, last: int, points: Floats) -> None:
+def repair_rows(
+    evaluate: int, repair: Repair, space: Space, batch: Batch, first: int, last: int, points: Floats
+) -> None:
     settings, work, columns = repair.settings[0], repair.by_column, len(space.axes)
     for row in range(first, last):
         copy_row(repair.probes, 0, points, row, points.shape[1])
@@ -200,7 +202,9 @@ def _change_levels(evaluate: int, repair: Repair, space: Space, coordinates: Flo
     for column in range(len(space.axes)):
         kind, value = space.axes[column].kind, work[_CURRENT, column]
         if kind > LOG:
-            leaning = 0.0 if kind == WHOLE_LOG else coordinates[row, column] - math.floor(coordinates[row, column] + 0.5)
+            leaning = (
+                0.0 if kind == WHOLE_LOG else coordinates[row, column] - math.floor(coordinates[row, column] + 0.5)
+            )
             work[_RELAXED, column] = coordinate_of(space, column, value) + leaning
             value = value_at(space, column, work[_RELAXED, column])
         work[TRIAL, column] = value

@@ -119,7 +119,9 @@ def _place_among_choices(space: Space, axis: Any, high: int, value: float) -> fl
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if space.choices[first + middle] <= value else (low, middle)
-    return float(low + (value - space.choices[first + low]) / (space.choices[first + high] - space.choices[first + low]))
+    return float(
+        low + (value - space.choices[first + low]) / (space.choices[first + high] - space.choices[first + low])
+    )
 
 
 @kernel
