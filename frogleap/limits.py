@@ -14,6 +14,7 @@ class Limits(BaseModel):
     max_nesting: PositiveInt = Field(100, description="Depth of brackets, calls and powers in a formula")
     max_work: PositiveInt = Field(100_000_000, description="Additions, or their equivalent, in one evaluation")
     max_memory_bytes: PositiveInt = Field(512 * 2**20, description="Memory that a problem's formulas need")
+    max_experiment_runs: PositiveInt = Field(100_000, description="Runs in one experiment")
 
 
 DEFAULT_LIMITS = Limits()

@@ -1,0 +1,1 @@
+"""Statistics, convergence curves and tables for the runs of an experiment."""
