@@ -1,0 +1,62 @@
+"""The FastAPI application."""
+
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from app.errors import ProblemDocument, answer_errors_with_problems, problems
+from app.routes import ROUTERS
+from app.service import Service
+from app.settings import Settings
+
+_DESCRIPTION = """Optimization as a service. Post a job, then read its result and its history.
+
+Errors are RFC 9457 problem documents with a stable `code`."""
+
+
+def create_app(settings: Settings) -> FastAPI:
+    """The API alone. `frogleap serve` also migrates the database and starts the local workers."""
+    service = Service(settings)
+    app = FastAPIOffline(
+        title="Frogleap",
+        version=version("frogleap"),
+        description=_DESCRIPTION,
+        redoc_url=None,
+        lifespan=lambda _: service.running(),
+        responses=problems(422, 503),
+        generate_unique_id_function=lambda route: route.name,
+        # Swagger UI would otherwise send the schema's address to an outside validator.
+        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
+    )
+    app.state.service = service
+    answer_errors_with_problems(app)
+    for router in ROUTERS:
+        app.include_router(router)
+    _complete_schema(app)
+    return app
+
+
+def _complete_schema(app: FastAPI) -> None:
+    """Add the models that FastAPI doesn't know of: those of problem documents and of `json_body`."""
+    generate = app.openapi
+
+    def openapi() -> dict[str, Any]:
+        if app.openapi_schema:
+            return app.openapi_schema
+        schema = generate()
+        models = schema.setdefault("components", {}).setdefault("schemas", {})
+        models["ProblemDocument"] = ProblemDocument.model_json_schema(ref_template="#/components/schemas/{model}")
+        holders = [models["ProblemDocument"]]
+        for operations in schema["paths"].values():
+            for operation in operations.values():
+                holders += [
+                    body.get("schema", {}) for body in operation.get("requestBody", {}).get("content", {}).values()
+                ]
+        for holder in holders:
+            for name, model in holder.pop("$defs", {}).items():
+                models.setdefault(name, model)
+        return schema
+
+    app.openapi = openapi  # type: ignore[method-assign]

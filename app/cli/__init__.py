@@ -1,0 +1,18 @@
+"""The `frogleap` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import typer
+
+from app.cli import service
+
+cli = typer.Typer(
+    help="Optimization as a service.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+cli.add_typer(service.commands)
+
+
+def main() -> None:
+    cli(prog_name="frogleap")

@@ -1,0 +1,51 @@
+"""A job's convergence history."""
+
+import csv
+import io
+from typing import Literal
+
+from fastapi import APIRouter, Response
+from sqlalchemy import Connection
+
+from app.access import Owner
+from app.documents import History, JsonResponse
+from app.errors import not_found, problems
+from app.routes.parameters import After, Id
+from app.service import TheService
+from app.store.history import read_history
+from app.store.jobs import JobRow, find_job
+from frogleap.history import HistoryPoint
+
+router = APIRouter(tags=["jobs"])
+
+
+def job_and_history(connection: Connection, owner: str, job_id: str, after: int) -> tuple[JobRow, list[HistoryPoint]]:
+    # The job is read first: if it has ended, the history that follows is whole.
+    job = find_job(connection, owner, job_id)
+    if job is None:
+        raise not_found("job")
+    return job, read_history(connection, job.number, after)
+
+
+def _as_csv(points: list[HistoryPoint]) -> str:
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(HistoryPoint._fields)
+    table.writerows((*point[:2], "true" if point.feasible else "false", *point[3:]) for point in points)
+    return text.getvalue()
+
+
+@router.get(
+    "/jobs/{id}/history",
+    response_model=History,
+    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}, **problems(404)},
+)
+async def get_history(
+    id: Id, service: TheService, owner: Owner, after: After = 0, format: Literal["json", "csv"] = "json"
+) -> Response:
+    """The best so far at up to about 1,000 evaluation counts. It grows while the job runs, and ends on its result."""
+    job, points = await service.read(job_and_history, owner, id, after)
+    if format == "csv":
+        headers = {"Content-Disposition": f'attachment; filename="history-{job.id}.csv"'}
+        return Response(_as_csv(points), media_type="text/csv", headers=headers)
+    return JsonResponse({"points": [point._asdict() for point in points]})

@@ -1,0 +1,149 @@
+"""Posting, reading, listing, cancelling and deleting jobs."""
+
+from contextlib import aclosing
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import AfterValidator
+
+from app.access import Owner
+from app.bodies import json_body, read_json
+from app.documents import Job, JobPage, JsonResponse, job_json, summary
+from app.errors import not_found, problems
+from app.routes.parameters import Cursor, Id, IdempotencyKey, Limit, Text, Wait
+from app.service import Service, TheService
+from app.store import jobs as store
+from app.store.endings import cancel_jobs, end_cancelled
+from app.store.idempotency import Idempotency
+from app.store.tables import Status, jobs
+from frogleap.algorithms import find_algorithm
+from frogleap.problems.functions import find_function
+from frogleap.spec import JobSpec, read_spec
+
+router = APIRouter(tags=["jobs"])
+
+# How long a worker gets to store its best before a cancelled job is ended at its last checkpoint.
+CANCEL_GRACE_SECONDS = 1.2
+
+_EXAMPLES = {
+    "A benchmark function": {"algorithm": "gc-sfla", "function": "rastrigin", "dimension": 30, "budget": 500000},
+    "A formula": {"expression": "sum((x - 1)^2) + sin(5*x[0])", "dimension": 5, "bounds": [-5, 5]},
+    "Named variables and a constraint": {
+        "name": "The can that holds a litre with the least metal",
+        "expression": "2*pi*radius*(radius + height)",
+        "variables": [{"name": "radius", "lower": 1, "upper": 20}, {"name": "height", "lower": 1, "upper": 40}],
+        "constraints": ["pi*radius^2*height >= 1000"],
+    },
+    "Your own objective, by ask and tell": {"external": True, "dimension": 3, "bounds": [0, 1], "budget": 1000},
+}
+
+
+async def owned_job(service: Service, owner: str, job_id: str) -> store.JobRow:
+    if job := await service.read(store.find_job, owner, job_id):
+        return job
+    raise not_found("job")
+
+
+async def whole_job(service: Service, owner: str, job_id: str, wait: float = 0) -> store.JobRow:
+    """The job with its spec and best point, once it has ended or `wait` seconds have passed."""
+    if wait:
+        async with aclosing(service.changes.moments(job_id, wait)) as moments:
+            async for _ in moments:
+                job = await service.read(store.find_whole_job, owner, job_id, only_if_ended=True)
+                if job is None:
+                    raise not_found("job")
+                if job.finished_at:
+                    return job
+    if job := await service.read(store.find_whole_job, owner, job_id):
+        return job
+    raise not_found("job")
+
+
+@router.post(
+    "/jobs",
+    status_code=202,
+    response_model=Job,
+    responses={200: {"model": Job, "description": "The job ended within `wait`"}},
+    openapi_extra=json_body(JobSpec, _EXAMPLES),
+)
+async def submit_job(
+    request: Request, service: TheService, owner: Owner, wait: Wait = 0, key: IdempotencyKey = None
+) -> Response:
+    """Store a job and queue it. Once this has answered 202, the job will end, whatever fails in between."""
+
+    def read(raw: Any) -> tuple[Idempotency, store.StoredSpec]:
+        return Idempotency.of(key, raw), store.StoredSpec.of(read_spec(raw, service.settings.limits))
+
+    idempotency, spec = await read_json(request, read)
+    job_id = await service.call(store.add_job, service.database, owner, spec, idempotency)
+    if not spec.columns["external"]:
+        service.wake_workers()
+    job = await whole_job(service, owner, job_id, wait)
+    location = f"{request.scope.get('root_path', '')}/jobs/{job_id}"
+    return JsonResponse(job_json(job), 200 if wait and job.finished_at else 202, {"Location": location})
+
+
+def _in_utc(moment: datetime) -> datetime:
+    try:
+        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    except OverflowError:
+        raise ValueError("The time must lie between the years 1 and 9999") from None
+
+
+@router.get("/jobs", response_model=JobPage)
+async def list_jobs(
+    service: TheService,
+    owner: Owner,
+    status: Status | None = None,
+    algorithm: Text | None = None,
+    function: Text | None = None,
+    name: Annotated[Text | None, Query(description="The whole label")] = None,
+    experiment: Annotated[Text | None, Query(description="An experiment's id")] = None,
+    created_after: Annotated[
+        Annotated[datetime, AfterValidator(_in_utc)] | None, Query(description="In UTC, unless it names a zone")
+    ] = None,
+    limit: Limit = 50,
+    cursor: Cursor = None,
+) -> Response:
+    """Your jobs, newest first, without their specs and best points."""
+    known_algorithm = find_algorithm(algorithm) if algorithm else None
+    known_function = find_function(function) if function else None
+    rows, following = await service.read(
+        store.list_jobs,
+        owner,
+        limit=limit,
+        cursor=cursor,
+        created_after=created_after,
+        status=status and status.value,
+        algorithm=known_algorithm.name if known_algorithm else algorithm,
+        function=known_function.name if known_function else function,
+        name=name,
+        experiment=experiment,
+    )
+    return JsonResponse({"items": list(map(summary, rows)), "next": following})
+
+
+@router.get("/jobs/{id}", response_model=Job, responses=problems(404))
+async def get_job(id: Id, service: TheService, owner: Owner, wait: Wait = 0) -> Response:
+    """The job, with its best point so far."""
+    return JsonResponse(job_json(await whole_job(service, owner, id, wait)))
+
+
+@router.post("/jobs/{id}/cancel", response_model=Job, responses=problems(404))
+async def cancel_job(id: Id, service: TheService, owner: Owner) -> Response:
+    """Stop the job and keep its best point so far. A job that has ended already is left as it is."""
+    this_job = (jobs.c.id == id, jobs.c.owner == owner)
+    await service.write(cancel_jobs, *this_job)
+    job = await whole_job(service, owner, id, CANCEL_GRACE_SECONDS)
+    if not job.finished_at:
+        await service.write(end_cancelled, *this_job)
+        job = await whole_job(service, owner, id)
+    return JsonResponse(job_json(job))
+
+
+@router.delete("/jobs/{id}", status_code=204, responses=problems(404))
+async def delete_job(id: Id, service: TheService, owner: Owner) -> None:
+    """Remove the job and its history, stopping it if it runs."""
+    if not await service.write(store.delete_jobs, jobs.c.id == id, jobs.c.owner == owner):
+        raise not_found("job")

@@ -1,0 +1,42 @@
+"""Path, query and header parameters that several routes take."""
+
+import re
+from typing import Annotated
+
+from fastapi import Header, Path, Query
+from pydantic import AfterValidator
+
+from app.bodies import UNSTORABLE
+from app.store.paging import CURSOR_PATTERN
+
+MAX_WAIT_SECONDS = 60
+
+
+def _storable(text: str) -> str:
+    if UNSTORABLE.search(text):
+        raise ValueError("Text may hold no NUL character")
+    return text
+
+
+def _id_or_nothing(text: str) -> str:
+    # Text that cannot be an id matches nothing, and need not be shown to the database.
+    return text if re.fullmatch(r"[\w-]{1,64}", text, re.ASCII) else ""
+
+
+Text = Annotated[str, AfterValidator(_storable)]
+Id = Annotated[str, Path(), AfterValidator(_id_or_nothing)]
+Wait = Annotated[
+    float, Query(ge=0, le=MAX_WAIT_SECONDS, description="Hold the answer until the end, for up to this many seconds")
+]
+Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on one page")]
+Cursor = Annotated[str | None, Query(pattern=CURSOR_PATTERN, description="`next` from the previous page")]
+After = Annotated[int, Query(ge=0, lt=2**63, description="Only the history beyond this many evaluations")]
+IdempotencyKey = Annotated[
+    Text | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Any text of your own. Sending it again with the same body makes nothing new",
+    ),
+]

@@ -1,0 +1,65 @@
+"""A job's history, kept as one packed chunk for each checkpoint rather than a row for each point."""
+
+import json
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from sqlalchemy import Connection, Executable, bindparam, select
+
+from app.store.database import insert_for
+from app.store.tables import history_chunks
+from frogleap.arrays import Records
+from frogleap.history import HistoryPoint
+
+# This layout is stored data: it must not change.
+POINT = np.dtype(
+    [("evaluations", "<i8"), ("best_value", "<f8"), ("feasible", "?"), ("elapsed_seconds", "<f8"), ("solver", "u1")]
+)
+
+_CHUNKS_AFTER = (
+    select(history_chunks.c.solvers, history_chunks.c.points)
+    .where(history_chunks.c.job == bindparam("job"), history_chunks.c.last_evaluations > bindparam("after"))
+    .order_by(history_chunks.c.last_evaluations)
+)
+
+
+def pack(points: Sequence[HistoryPoint]) -> dict[str, Any] | None:
+    """The columns of a chunk that holds these points, if there are any."""
+    if not points:
+        return None
+    *columns, solvers = zip(*points, strict=True)
+    names = list(dict.fromkeys(solvers))
+    records = np.empty(len(points), POINT)
+    for field, column in zip(HistoryPoint._fields, [*columns, list(map(names.index, solvers))], strict=True):
+        records[field] = column
+    return {"last_evaluations": points[-1].evaluations, "solvers": json.dumps(names), "points": records.tobytes()}
+
+
+def unpack(points: bytes) -> Records:
+    return np.frombuffer(points, POINT)
+
+
+@cache
+def _append(dialect: str) -> Executable:
+    # The chunk is there already if a commit went through but its answer was lost.
+    return insert_for(dialect, history_chunks).on_conflict_do_nothing()
+
+
+def append_chunk(connection: Connection, job: int, chunk: dict[str, Any] | None) -> None:
+    if chunk:
+        connection.execute(_append(connection.dialect.name), {"job": job, **chunk})
+
+
+def read_history(connection: Connection, job: int, after: int = 0) -> list[HistoryPoint]:
+    """The points of the job with this number that lie beyond `after` evaluations."""
+    points = []
+    for solvers, packed in connection.execute(_CHUNKS_AFTER, {"job": job, "after": after}):
+        names = json.loads(solvers)
+        points += [
+            HistoryPoint(evaluations, value, feasible, seconds, names[solver])
+            for evaluations, value, feasible, seconds, solver in unpack(packed).tolist()
+            if evaluations > after
+        ]
+    return points

@@ -1,0 +1,165 @@
+"""Adding, finding and removing jobs. Every look-up is scoped to an owner."""
+
+import uuid
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from pydantic_core import to_json
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, case, delete, exc, exists, func, insert, select
+
+from app.store.database import Database, signal
+from app.store.idempotency import NO_KEY, Idempotency
+from app.store.paging import read_page
+from app.store.queue import first_turn
+from app.store.signals import Channel
+from app.store.tables import Lane, Status, best_points, jobs, now, specs
+from frogleap.spec import JobSpec
+
+JobRow = Row[Any]
+
+
+def new_id() -> str:
+    return uuid.uuid4().hex
+
+
+@dataclass(frozen=True)
+class StoredSpec:
+    """A spec made ready for storage, which takes time for a large one: do it before the transaction."""
+
+    document: str
+    columns: dict[str, Any]
+
+    @classmethod
+    def of(cls, spec: JobSpec) -> "StoredSpec":
+        document = spec.document()
+        copied = ("name", "algorithm", "function", "dimension", "budget", "goal")
+        columns = {name: document.get(name) for name in copied}
+        columns |= {"seed": document.pop("seed"), "external": bool(spec.external)}
+        return cls(to_json(document).decode(), columns)
+
+
+def with_seed(document: str, seed: int) -> str:
+    """A job's whole spec, as JSON."""
+    return f'{document[:-1]},"seed":{seed}}}'
+
+
+_ADD_SPEC = insert(specs).returning(specs.c.number)
+_ADD_JOB = insert(jobs)
+
+# Owners take turns: a job goes in the round after its owner's last waiting one, or else in the present round.
+_owners_last_turn = (
+    select(func.max(jobs.c.turn)).where(jobs.c.lane == Lane.NEW.value, jobs.c.owner == bindparam("queuer"))
+).scalar_subquery()
+_QUEUE_JOB = insert(jobs).values(lane=Lane.NEW.value, turn=func.coalesce(_owners_last_turn + 1, first_turn(Lane.NEW)))
+
+
+def _store_spec(connection: Connection, spec: StoredSpec) -> dict[str, Any]:
+    number = connection.execute(_ADD_SPEC, {"document": spec.document}).scalar_one()
+    return {**spec.columns, "spec": number, "status": Status.QUEUED.value}
+
+
+def add_job(
+    database: Database,
+    owner: str,
+    spec: StoredSpec,
+    idempotency: Idempotency = NO_KEY,
+    admit: Callable[[Connection], None] | None = None,
+) -> str:
+    """Store a job, unless this request has made one before, and return its id. `admit` may raise to refuse it."""
+    try:
+        with database.write() as connection:
+            if earlier := idempotency.earlier(connection, jobs, owner):
+                return earlier
+            if admit:
+                admit(connection)
+            job_id = new_id()
+            row = _store_spec(connection, spec) | asdict(idempotency)
+            row |= {"id": job_id, "owner": owner, "created_at": now()}
+            if row["external"]:
+                connection.execute(_ADD_JOB, row)
+            else:
+                connection.execute(_QUEUE_JOB, row | {"queuer": owner})
+                signal(connection, Channel.WORK)
+            return job_id
+    except exc.IntegrityError:
+        # A concurrent copy of the request committed first.
+        with database.read() as connection:
+            if earlier := idempotency.earlier(connection, jobs, owner):
+                return earlier
+        raise
+
+
+class ExperimentRun(NamedTuple):
+    cell: int
+    position: int
+    seed: int
+
+
+def add_experiment_jobs(
+    connection: Connection, owner: str, experiment: str, cells: Sequence[StoredSpec], runs: Iterable[ExperimentRun]
+) -> None:
+    """Queue an experiment's runs, in the order given. Each takes a round of its own, so experiments take turns."""
+    common = {"owner": owner, "experiment": experiment, "created_at": now(), "lane": Lane.EXPERIMENT.value}
+    stored = [_store_spec(connection, cell) | common for cell in cells]
+    start = connection.execute(select(first_turn(Lane.EXPERIMENT))).scalar_one()
+    rows = [stored[run.cell] | run._asdict() | {"id": new_id(), "turn": turn} for turn, run in enumerate(runs, start)]
+    connection.execute(_ADD_JOB, rows)
+    signal(connection, Channel.WORK)
+
+
+_is_named = (jobs.c.id == bindparam("id")) & (jobs.c.owner == bindparam("owner"))
+_FIND = select(jobs).where(_is_named)
+_FIND_WHOLE = (
+    select(jobs, specs.c.document.label("spec_document"), best_points.c.document.label("best_document"))
+    .select_from(jobs.join(specs).outerjoin(best_points))
+    .where(_is_named)
+)
+# While a job is awaited, its bulky parts are read only once it has ended.
+_has_ended = jobs.c.finished_at.is_not(None)
+_FIND_WHOLE_IF_ENDED = _FIND_WHOLE.with_only_columns(
+    jobs,
+    case((_has_ended, specs.c.document)).label("spec_document"),
+    case((_has_ended, best_points.c.document)).label("best_document"),
+)
+
+
+def find_job(connection: Connection, owner: str, job_id: str) -> JobRow | None:
+    return connection.execute(_FIND, {"id": job_id, "owner": owner}).first()
+
+
+def find_whole_job(connection: Connection, owner: str, job_id: str, only_if_ended: bool = False) -> JobRow | None:
+    """The job's row with its `spec_document` and `best_document`."""
+    query = _FIND_WHOLE_IF_ENDED if only_if_ended else _FIND_WHOLE
+    return connection.execute(query, {"id": job_id, "owner": owner}).first()
+
+
+def list_jobs(
+    connection: Connection,
+    /,
+    owner: str,
+    *,
+    limit: int,
+    cursor: str | None = None,
+    created_after: datetime | None = None,
+    **equal_to: str | None,
+) -> tuple[Sequence[JobRow], str | None]:
+    query = select(jobs).where(jobs.c.owner == owner)
+    query = query.where(*(jobs.c[column] == value for column, value in equal_to.items() if value is not None))
+    if created_after:
+        query = query.where(jobs.c.created_at > created_after)
+    return read_page(connection, jobs, query, limit, cursor)
+
+
+def delete_jobs(connection: Connection, *conditions: ColumnElement[bool]) -> int:
+    """Remove jobs with all that belongs to them. A worker that is running one finds it gone, and stops."""
+    removed = connection.execute(delete(jobs).where(*conditions).returning(jobs.c.id, jobs.c.spec, jobs.c.status)).all()
+    unused = ~exists().where(jobs.c.spec == specs.c.number)
+    if removed:
+        candidates = [{"spec": number} for number in {job.spec for job in removed}]
+        connection.execute(delete(specs).where(specs.c.number == bindparam("spec"), unused), candidates)
+    for job in removed:
+        if job.status == Status.RUNNING or len(removed) == 1:
+            signal(connection, Channel.CHANGE, job.id)
+    return len(removed)

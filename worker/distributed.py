@@ -1,0 +1,88 @@
+"""`frogleap worker`: a Celery worker whose one task runs the jobs that are waiting."""
+
+import ctypes
+import gc
+import logging
+import multiprocessing
+import os
+import signal
+from functools import cached_property
+
+from billiard.process import current_process
+from celery import signals
+
+from app.broker import TASK, Waker, make_celery
+from app.logs import configure_logging
+from app.settings import Settings
+from app.store.database import Database
+from app.sweeper import Sweeper
+from worker.kernels import prepare_kernels
+from worker.runner import Runner
+
+log = logging.getLogger("worker")
+
+
+class PoolProcess:
+    """Made before the pool forks. Connections and threads must not cross a fork, so each is made at its first use."""
+
+    def __init__(self, settings: Settings, broker_url: str) -> None:
+        self._settings = settings
+        self._broker_url = broker_url
+        # Celery tells only its main process of a shutdown, and then waits for the tasks. This memory is shared.
+        self._shutting_down = multiprocessing.RawValue(ctypes.c_bool, False)
+        self._terminated = False
+
+    @cached_property
+    def _database(self) -> Database:
+        return Database(self._settings)
+
+    @cached_property
+    def _runner(self) -> Runner:
+        return Runner(self._settings, self._database, lambda: self._terminated or self._shutting_down.value)
+
+    def start(self, **_: object) -> None:
+        if current_process().index == 0:
+            Sweeper(self._settings, self._database, Waker(self._broker_url)).start()
+
+    def shut_down(self, **_: object) -> None:
+        self._shutting_down.value = True
+
+    def work(self) -> None:
+        # The pool's own handler would end the process at once, with no checkpoint.
+        pools_handler = signal.signal(signal.SIGTERM, self._note_termination)
+        try:
+            self._runner.run_waiting_jobs()
+        finally:
+            signal.signal(signal.SIGTERM, pools_handler)
+        if self._terminated and not self._shutting_down.value:
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    def _note_termination(self, *_: object) -> None:
+        self._terminated = True
+
+
+def main() -> None:
+    settings = Settings()
+    if not settings.broker_url:
+        raise SystemExit("Set FROGLEAP_BROKER_URL.")
+    configure_logging(settings)
+    prepare_kernels()
+    gc.freeze()
+
+    process = PoolProcess(settings, settings.broker_url)
+    celery = make_celery(settings.broker_url)
+
+    def work() -> None:
+        process.work()
+
+    celery.task(name=TASK)(work)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing ours
+    signals.worker_process_init.connect(process.start, weak=False)
+    signals.worker_shutting_down.connect(process.shut_down, weak=False)
+    signals.worker_ready.connect(lambda **_: log.info("Ready, with %d processes", settings.workers), weak=False)
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    celery.worker_main(["--quiet", "worker", "--pool=prefork", f"--concurrency={settings.workers}", *alone])
+
+
+if __name__ == "__main__":
+    main()
