@@ -9,6 +9,10 @@ from frogleap.names import simplified
 _LOCATIONS = {
     "gc-sfla": "sfla:GC_SFLA",
     "sfla": "sfla:SFLA",
+    "apso": "apso:APSO",
+    "gabc": "gabc:GABC",
+    "dcpso": "dcpso:DCPSO",
+    "meabc": "meabc:MEABC",
 }
 ALGORITHM_NAMES = tuple(_LOCATIONS)
 _BY_SIMPLIFIED_NAME = {simplified(name): location for name, location in _LOCATIONS.items()}
