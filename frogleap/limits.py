@@ -15,6 +15,8 @@ class Limits(BaseModel):
     max_work: PositiveInt = Field(100_000_000, description="Additions, or their equivalent, in one evaluation")
     max_memory_bytes: PositiveInt = Field(512 * 2**20, description="Memory that a problem's formulas need")
     max_experiment_runs: PositiveInt = Field(100_000, description="Runs in one experiment")
+    max_experiment_cells: PositiveInt = Field(2_000, description="Algorithms times problems in one experiment")
+    max_experiment_bytes: PositiveInt = Field(2**27, description="An experiment's problems, once for each algorithm")
 
 
 DEFAULT_LIMITS = Limits()

@@ -73,9 +73,9 @@ class Report(BaseModel):
 
 def report_of(spec: ExperimentSpec, outcomes: Iterable[Outcome]) -> Report:
     table: list[list[list[Outcome]]] = [[[] for _ in spec.algorithms] for _ in spec.problems]
-    for outcome in sorted(outcomes, key=lambda outcome: outcome.position):
-        place = spec.place(outcome.position)
-        table[place.problem][place.algorithm].append(outcome)
+    for outcome in sorted(outcomes, key=lambda outcome: outcome.place):
+        row, column = divmod(outcome.place.cell, len(spec.algorithms))
+        table[row][column].append(outcome)
     samples = [samples_of(problem, row, spec.error_floor) for problem, row in zip(spec.problems, table, strict=True)]
     ranks = {p: ranks_of([sample.standing() for sample in row]) for p, row in enumerate(samples) if all(row)}
     rank_table = np.array(list(ranks.values())).reshape(len(ranks), len(spec.algorithms))
@@ -107,13 +107,13 @@ def _result(
         success_rate=_success_rate(problem, feasible, sample),
         rank=rank,
         values=values,
-        seeds=[spec.seed_at(spec.place(run.position)) for run in runs],
+        seeds=[spec.seed_at(run.place) for run in runs],
         **_summary(feasible),
     )
 
 
 def _summary(best_first: Sequence[float]) -> dict[str, float | None]:
-    """The standard library sums exact fractions, where NumPy's squares of 1e-300 and sums of 1e308 leave the doubles."""
+    """The standard library sums exact fractions. In NumPy, squares of 1e-300 vanish and sums of 1e308 overflow."""
     if not best_first:
         return {}
     try:

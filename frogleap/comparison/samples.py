@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from frogleap.spec.experiment import ProblemEntry
+from frogleap.spec.experiment import Place, ProblemEntry
 
 
 class Outcome(NamedTuple):
     """How a run ended. A cancelled run has no outcome: it did not get its budget."""
 
-    position: int  # in the experiment
+    place: Place
     value: float | None  # in the user's sign; None if the run failed
     feasible: bool = True
     violation: float = 0.0  # summed over the constraints
@@ -36,7 +36,7 @@ class Sample:
         return len(self.errors) == len(self)
 
     def order_keys(self) -> list[tuple[float, ...]]:
-        """One key for each run, which sorts feasible runs by error, then infeasible ones by violation, then failures."""
+        """A key for each run. They sort feasible runs by error, then infeasible ones by violation, then failures."""
         return [*((0, e) for e in self.errors), *((1, v) for v in self.violations), *[(2, 0)] * self.failed]
 
     def standing(self) -> tuple[float, ...]:

@@ -56,8 +56,7 @@ def _problem_without_nulls(entry: Any) -> Any:
 class Place(NamedTuple):
     """Where a run stands in its experiment, counted from 0."""
 
-    problem: int
-    algorithm: int
+    cell: int  # which pair of problem and algorithm: by problem, then by algorithm
     repeat: int
 
 
@@ -84,35 +83,44 @@ class ExperimentSpec(Document):
     name: Label | None = Field(default=None, description="A label of your own")
 
     @property
-    def total_runs(self) -> int:
-        return len(self.problems) * len(self.algorithms) * self.runs
+    def cells(self) -> int:
+        return len(self.problems) * len(self.algorithms)
 
-    def place(self, position: int) -> Place:
-        """Runs go round the whole table once before any repeats, so partial results cover all of it."""
-        repeat, cell = divmod(position, len(self.problems) * len(self.algorithms))
-        return Place(*divmod(cell, len(self.algorithms)), repeat)
+    @property
+    def total_runs(self) -> int:
+        return self.cells * self.runs
+
+    def places(self) -> Iterator[Place]:
+        """Runs go round the whole table before any repeats, so that partial results cover all of it."""
+        return (Place(cell, repeat) for repeat in range(self.runs) for cell in range(self.cells))
 
     def seed_at(self, place: Place) -> int:
-        """Depends on the place alone, so adding runs, problems or algorithms at the end keeps the earlier runs."""
-        digest = hashlib.blake2b(b"%d %d %d %d" % (self.seed, *place), digest_size=8).digest()
+        """Adding runs, problems or algorithms at the end leaves the seeds of the others as they were."""
+        problem, algorithm = divmod(place.cell, len(self.algorithms))
+        digest = hashlib.blake2b(b"%d %d %d %d" % (self.seed, problem, algorithm, place.repeat), digest_size=8).digest()
         return int.from_bytes(digest, "big") & MAX_SEED
 
-    def job_specs(self) -> Iterator[JobSpec]:
-        """The spec of each run, by position. Runs of one problem share its data."""
-        cells = [
+    def cell_specs(self) -> list[JobSpec]:
+        """For each cell, the spec that its runs share, but for the seed."""
+        return [
             JobSpec.model_construct(
                 **_job_fields(problem), algorithm=algorithm.name, parameters=algorithm.parameters, name=self.name
             )
             for problem in self.problems
             for algorithm in self.algorithms
         ]
-        for position in range(self.total_runs):
-            yield cells[position % len(cells)].model_copy(update={"seed": self.seed_at(self.place(position))})
+
+    def job_specs(self) -> Iterator[JobSpec]:
+        cells = self.cell_specs()
+        return (cells[place.cell].model_copy(update={"seed": self.seed_at(place)}) for place in self.places())
 
 
 def read_experiment(raw: Any, limits: Limits = DEFAULT_LIMITS) -> ExperimentSpec:
     """The experiment with every default filled in, and every one of its runs known to be valid. Raises SpecError."""
     spec = validated(ExperimentSpec, without_nulls(raw, ExperimentSpec.model_fields))
+    refuse(excess("problems", "pairs of problem and algorithm", spec.cells, limits, "max_experiment_cells"))
+    stored = len(spec.model_dump_json(include={"problems"})) * len(spec.algorithms)
+    refuse(excess("problems", "bytes (problems x algorithms)", stored, limits, "max_experiment_bytes"))
     refuse(excess("runs", "runs (algorithms x problems x runs)", spec.total_runs, limits, "max_experiment_runs"))
     refuse(excess("budget", "evaluations", spec.budget or 0, limits, "max_budget"))
     problems = []

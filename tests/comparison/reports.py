@@ -2,7 +2,7 @@
 
 from frogleap.comparison.report import report_of
 from frogleap.comparison.samples import Outcome
-from frogleap.spec.experiment import ExperimentSpec
+from frogleap.spec.experiment import ExperimentSpec, Place
 
 
 def experiment(problems, algorithms, label=None, significance=0.05, error_floor=1e-10, **problem_fields):
@@ -21,9 +21,9 @@ def report(table, **fields):
     for p, row in enumerate(table):
         for a, cell in enumerate(row):
             for repeat, run in enumerate(cell):
-                position = (repeat * problems + p) * algorithms + a
+                place = Place(p * algorithms + a, repeat)
                 if isinstance(run, tuple):
-                    outcomes.append(Outcome(position, float(run[0]), feasible=False, violation=run[1]))
+                    outcomes.append(Outcome(place, float(run[0]), feasible=False, violation=run[1]))
                 else:
-                    outcomes.append(Outcome(position, None if run is None else float(run)))
+                    outcomes.append(Outcome(place, None if run is None else float(run)))
     return report_of(experiment(problems, algorithms, **fields), outcomes)

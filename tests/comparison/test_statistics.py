@@ -11,6 +11,7 @@ from frogleap.comparison.report import report_of
 from frogleap.comparison.samples import Outcome, Sample
 from frogleap.comparison.significance import Difference, friedman, holm, mann_whitney, t_test
 from frogleap.comparison.tables import TABLE_FORMATS
+from frogleap.spec.experiment import Place
 from tests.comparison.reports import experiment, report
 
 
@@ -137,7 +138,7 @@ def test_infeasible_runs_rank_by_violation():
 
 
 def test_a_partial_report_covers_what_has_ended():
-    found = report_of(experiment(problems=2, algorithms=2), [Outcome(0, 1.0), Outcome(1, 2.0), Outcome(2, 3.0)])
+    found = report_of(experiment(problems=2, algorithms=2), [Outcome(Place(cell, 0), cell) for cell in range(3)])
     assert [result.runs for result in found.results] == [1, 1, 1, 0]
     assert [test.problem for test in found.comparisons[0].problems] == ["p0"]
     assert [rank.rank for rank in found.ranks] == [1, 2]
