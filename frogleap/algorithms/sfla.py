@@ -14,7 +14,7 @@ from frogleap.algorithms.machine import Algorithm, Batch, Parameters, Task
 from frogleap.algorithms.ranking import beats, rank
 from frogleap.arrays import Floats, Integers, Records, record
 from frogleap.compiled import inline, kernel
-from frogleap.compiled.lanes import LANES, aligned_zeros, first_lanes, load, padded, spread, store, store_masked
+from frogleap.compiled.lanes import LANES, aligned_zeros, first_lanes, lane_positions, load, load_masked, padded, spread, store, store_masked, where
 from frogleap.compiled.maths import clip
 from frogleap.compiled.random import Generator, as_two_uniforms, as_uniform, new_generator, next_words, uniform
 from frogleap.compiled.rows import copy_row
@@ -44,21 +44,29 @@ class GcSflaParameters(SflaParameters):
 _SCATTERING, _CENTERING, _LEAPING = range(3)  # phases of the pond
 _TO_MEMEPLEX_BEST, _TO_GLOBAL_BEST, _RESET = range(3)  # stages of one local step
 _LOWER, _UPPER, _LONGEST_LEAP, _CENTER = range(4)  # rows of Pond.guides
-# `best` and `worst` are rows of Pond.frogs.
-_MEMEPLEX = np.dtype([(name, np.int64) for name in ("best", "worst", "stage", "steps")])
+_BEST, _WORST = range(2)  # rows of Pond.extremes
+_MEMEPLEX = np.dtype([("stage", np.int64), ("steps", np.int64)])
 
 
 class Pond(NamedTuple):
+    """A shuffle ranks the frogs and gives each the seat of its rank. Memeplex k is the seats k, k + m, k + 2m...
+
+    One more seat, the last, holds Pg, the best point so far.
+    """
+
     scalars: Records
     generator: Generator
     guides: Floats
-    frogs: Floats  # one more row than there are frogs: the last is Pg, the best point so far
-    values: Floats
+    frogs: Floats
+    rows: Integers  # for each seat, its frog's row in `frogs`
+    values: Floats  # for each seat
     violations: Floats
-    order: Integers  # the frogs by rank at the last shuffle; memeplex k holds order[k::m]
-    scratch: Integers
+    extremes: Floats  # for each memeplex, the seats of its best and its worst frog
     memeplexes: Records
     active: Integers  # the memeplexes with steps left, in the order of the batch's rows
+    order: Integers  # this and the next two are scratch space
+    spare_integers: Integers
+    spare_floats: Floats
 
 
 def start(task: Task, parameters: SflaParameters, *, centered: bool) -> tuple[Pond, int]:
@@ -83,12 +91,15 @@ def start(task: Task, parameters: SflaParameters, *, centered: bool) -> tuple[Po
         new_generator(task.seed),
         guides,
         frogs,
-        values=np.full(count + 1, np.inf),
-        violations=np.full(count + 1, np.inf),
-        order=np.zeros(count, np.int64),
-        scratch=np.zeros(count, np.int64),
+        rows=np.arange(count + 1),
+        values=np.full(count + LANES, np.inf),
+        violations=np.full(count + LANES, np.inf),
+        extremes=aligned_zeros(2, padded(parameters.memeplexes)),
         memeplexes=np.zeros(parameters.memeplexes, _MEMEPLEX),
         active=np.zeros(parameters.memeplexes, np.int64),
+        order=np.zeros(count, np.int64),
+        spare_integers=np.zeros(count, np.int64),
+        spare_floats=np.zeros((2, count)),
     )
     return pond, count
 
@@ -108,11 +119,13 @@ def ask(pond: Pond, batch: Batch) -> int:
         copy_row(points, 0, pond.guides, _CENTER, points.shape[1])
         return 1
     for row in range(scalars.active):
-        memeplex = pond.memeplexes[pond.active[row]]
-        if memeplex.stage == _RESET:
+        memeplex = pond.active[row]
+        stage = pond.memeplexes[memeplex].stage
+        if stage == _RESET:
             _scatter(pond, points, row, scalars.diagonal_reset)
         else:
-            _leap(pond, points, row, memeplex.worst, global_best if memeplex.stage else memeplex.best)
+            best, worst = _seat(pond, _BEST, memeplex), _seat(pond, _WORST, memeplex)
+            _leap(pond, points, row, pond.rows[worst], pond.rows[best + stage * (global_best - best)])
     return int(scalars.active)
 
 
@@ -132,6 +145,12 @@ def tell(pond: Pond, batch: Batch, count: int) -> None:
         _land(pond, batch, count)
     if scalars.active == 0:
         _shuffle(pond)
+    _find_extremes(pond)
+
+
+@inline
+def _seat(pond: Pond, extreme: int, memeplex: int) -> int:
+    return int(pond.extremes[extreme, np.uint64(memeplex)])
 
 
 @inline
@@ -152,7 +171,7 @@ def _find_center(pond: Pond) -> None:
     for at in range(0, width, LANES):
         total = spread(0.0)
         for index in range(len(pond.memeplexes)):
-            total = total + load(pond.frogs, pond.memeplexes[index].best * width + at)
+            total = total + load(pond.frogs, pond.rows[_seat(pond, _BEST, index)] * width + at)
         center = total / len(pond.memeplexes)  # (6)
         center = clip(center, load(pond.guides, _LOWER * width + at), load(pond.guides, _UPPER * width + at))  # (7)
         store(pond.guides, _CENTER * width + at, center)
@@ -180,60 +199,70 @@ def _leap(pond: Pond, points: Floats, row: int, worst: int, leader: int) -> None
 
 @inline
 def _land(pond: Pond, batch: Batch, count: int) -> None:
-    scalars, still_active = pond.scalars[0], 0
+    """Whether a leap succeeds is a coin toss, so this counts with the outcome instead of branching on it."""
+    scalars, landed, landings, still_active = pond.scalars[0], pond.spare_integers, 0, 0
     for row in range(count):
         index = pond.active[row]
-        memeplex = pond.memeplexes[index]
-        if (memeplex.stage == _RESET) | _row_beats(batch, row, pond, memeplex.worst):
-            _replace(pond, memeplex.worst, batch, row)
-            _find_extremes(pond, index)
-            memeplex.stage = _TO_MEMEPLEX_BEST
-            memeplex.steps += 1
-        else:
-            memeplex.stage += 1
+        memeplex, worst = pond.memeplexes[index], _seat(pond, _WORST, index)
+        lands = int((memeplex.stage == _RESET) | _row_beats(batch, row, pond, worst))
+        landed[landings], pond.order[landings] = row, worst
+        landings += lands
+        memeplex.stage = (memeplex.stage + 1) & (lands - 1)
+        memeplex.steps += lands
         pond.active[still_active] = index
         still_active += memeplex.steps < scalars.local_steps
+    for landing in range(landings):
+        _replace(pond, pond.order[landing], batch, landed[landing])
     scalars.active = still_active
 
 
-@inline
+@kernel
 def _shuffle(pond: Pond) -> None:
-    scalars, memeplex_count, frog_count = pond.scalars[0], len(pond.memeplexes), len(pond.order)
-    rank(pond.values, pond.violations, frog_count, pond.order, pond.scratch)
-    for index in range(memeplex_count):
-        memeplex = pond.memeplexes[index]
-        memeplex.best, memeplex.worst = pond.order[index], pond.order[frog_count - memeplex_count + index]
-        memeplex.steps = 0
+    scalars, order, ranked = pond.scalars[0], pond.order, pond.spare_floats
+    rank(pond.values, pond.violations, len(order), order, pond.spare_integers)
+    for seat in range(len(order)):
+        ranked[0, seat], ranked[1, seat] = pond.values[order[seat]], pond.violations[order[seat]]
+        order[seat] = pond.rows[order[seat]]
+    for seat in range(len(order)):
+        pond.values[seat], pond.violations[seat], pond.rows[seat] = ranked[0, seat], ranked[1, seat], order[seat]
+    for index in range(len(pond.memeplexes)):
+        pond.memeplexes[index].steps = 0
         pond.active[index] = index
-    scalars.active = memeplex_count
+    scalars.active = len(pond.memeplexes)
     scalars.phase = _CENTERING if scalars.centered else _LEAPING
 
 
 @inline
-def _find_extremes(pond: Pond, index: int) -> None:
-    """Among equals, the best is the first that was dealt, and the worst is the last."""
-    best = worst = pond.order[index]
-    best_value = worst_value = pond.values[best]
-    best_violation = worst_violation = pond.violations[best]
-    for place in range(index + len(pond.memeplexes), len(pond.order), len(pond.memeplexes)):
-        frog = pond.order[place]
-        value, violation = pond.values[frog], pond.violations[frog]
-        if beats(value, violation, best_value, best_violation):
-            best, best_value, best_violation = frog, value, violation
-        if not beats(value, violation, worst_value, worst_violation):
-            worst, worst_value, worst_violation = frog, value, violation
-    pond.memeplexes[index].best, pond.memeplexes[index].worst = best, worst
+def _find_extremes(pond: Pond) -> None:
+    """For eight memeplexes at a time. Among equals, the best has the first seat and the worst has the last."""
+    count = len(pond.memeplexes)
+    for first in range(0, count, LANES):
+        seat = best = worst = lane_positions() + first
+        best_value = worst_value = load(pond.values, first)
+        best_violation = worst_violation = load(pond.violations, first)
+        for at in range(first + count, len(pond.order), count):
+            seat, value, violation = seat + count, load(pond.values, at), load(pond.violations, at)
+            wins = beats(value, violation, best_value, best_violation)
+            best, best_value = where(wins, seat, best), where(wins, value, best_value)
+            best_violation = where(wins, violation, best_violation)
+            wins = beats(value, violation, worst_value, worst_violation)
+            worst, worst_value = where(wins, worst, seat), where(wins, worst_value, value)
+            worst_violation = where(wins, worst_violation, violation)
+        store(pond.extremes, _BEST * pond.extremes.shape[1] + first, best)
+        store(pond.extremes, _WORST * pond.extremes.shape[1] + first, worst)
 
 
 @inline
-def _row_beats(batch: Batch, row: int, pond: Pond, frog: int) -> bool:
-    return beats(batch.values[row], batch.violations[row], pond.values[frog], pond.violations[frog])
+def _row_beats(batch: Batch, row: int, pond: Pond, seat: int) -> bool:
+    return beats(batch.values[row], batch.violations[row], pond.values[seat], pond.violations[seat])
 
 
 @inline
-def _replace(pond: Pond, frog: int, batch: Batch, row: int) -> None:
-    copy_row(pond.frogs, frog, batch.points, row, batch.points.shape[1])
-    pond.values[frog], pond.violations[frog] = batch.values[row], batch.violations[row]
+def _replace(pond: Pond, seat: int, batch: Batch, row: int) -> None:
+    dimension, to = batch.points.shape[1], pond.rows[seat] * pond.frogs.shape[1]
+    for at in range(0, dimension, LANES):
+        store(pond.frogs, to + at, load_masked(batch.points, row * dimension + at, first_lanes(dimension - at)))
+    pond.values[seat], pond.violations[seat] = batch.values[row], batch.violations[row]
 
 
 def _state_size(dimension: int, parameters: SflaParameters) -> int:

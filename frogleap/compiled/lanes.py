@@ -216,6 +216,7 @@ transpose = _primitive(types.none, (*_AT, types.int64, MASK, *_AT), _transpose)
 
 spread = _primitive(REALS, (REALS,), lambda builder, value: value)
 lane_numbers = _primitive(WORDS, (), lambda builder: _numbers())
+lane_positions = _primitive(REALS, (), lambda builder: builder.sitofp(_numbers(), _VECTOR[REALS]))
 first_lanes = _primitive(MASK, (WORDS,), lambda builder, count: builder.icmp_signed("<", _numbers(), count))
 lane = _primitive(types.float64, (REALS, types.int64), lambda builder, value, at: builder.extract_element(value, at))
 any_lane = _primitive(types.boolean, (MASK,), _any)
