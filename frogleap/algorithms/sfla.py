@@ -14,7 +14,19 @@ from frogleap.algorithms.machine import Algorithm, Batch, Parameters, Task
 from frogleap.algorithms.ranking import beats, rank
 from frogleap.arrays import Floats, Integers, Records, record
 from frogleap.compiled import inline, kernel
-from frogleap.compiled.lanes import LANES, aligned_zeros, first_lanes, lane_positions, load, load_masked, padded, spread, store, store_masked, where
+from frogleap.compiled.lanes import (
+    LANES,
+    aligned_zeros,
+    first_lanes,
+    lane_positions,
+    load,
+    load_masked,
+    padded,
+    spread,
+    store,
+    store_masked,
+    where,
+)
 from frogleap.compiled.maths import clip
 from frogleap.compiled.random import Generator, as_two_uniforms, as_uniform, new_generator, next_words, uniform
 from frogleap.compiled.rows import copy_row

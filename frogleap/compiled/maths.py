@@ -120,8 +120,10 @@ def cos(x: Reals) -> Reals:
 def exp(x: Reals) -> Reals:
     shifted = fma(x, 1 / _LN2[0], _ROUNDER)
     doublings = _ROUNDER - shifted
-    rest = fma(doublings, _LN2[1], fma(doublings, _LN2[0], x))
-    series = 1.0 + fma(rest * rest, _polynomial(rest, _EXPONENTIAL), rest)
+    high, low = fma(doublings, _LN2[0], x), doublings * _LN2[1]
+    rest, head = high + low, 1.0 + high
+    # What rounding took from `head` is added back, which makes exp(1) equal e, and Ackley's minimum 0.
+    series = head + (((1.0 - head) + high) + fma(rest * rest, _polynomial(rest, _EXPONENTIAL), low))
     result = series * from_bits((bits_of(shifted) << 52) + _ONE_BITS)
     unusual = absolute(x) > _LARGEST_PLAIN_EXPONENT
     if any_lane(unusual):

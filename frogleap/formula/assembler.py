@@ -79,7 +79,8 @@ class _Assembler:
         self.constants = _Pool(np.float64)
         self.indices = _Pool(np.int64)
         self.code: list[tuple[int, ...]] = []
-        self.places = {graph.variables: Operand(0, LANES, LANES)}
+        self.places: dict[Node, Operand] = {}
+        self._place(graph.variables, 0)
         self.presets: list[Node] = []
 
     def program(self) -> Program:

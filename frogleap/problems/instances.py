@@ -12,7 +12,8 @@ def optimum(function: Function, dimension: int, instance: int, bounds: Floats | 
     """Where the minimum lies: as published for instance 0, else in the middle 80% of the box."""
     if instance == 0:
         return np.full(dimension, float(function.optimum_coordinate))
-    lower, upper = np.transpose(function.bounds if bounds is None else bounds)
+    box = np.array(function.bounds if bounds is None else bounds, dtype=np.float64).reshape(-1, 2)
+    lower, upper = np.where(box[:, :1] < box[:, 1:], box, function.bounds).T  # a fixed variable has no middle
     shares = 0.1 + 0.8 * uniform_array(new_generator(instance, "optimum"), dimension)
     return lower + shares * (upper - lower)  # type: ignore[no-any-return]
 

@@ -16,14 +16,14 @@ from frogleap.compiled.lanes import LANES
 from frogleap.compiled.rows import copy_row
 from frogleap.formula.instructions import Program
 from frogleap.problems.projection import COLUMN_ROWS, GAP, LOWER, TRIAL, UPPER, WEIGHTS, Matrix, project, row_times
-from frogleap.problems.space import LOG, REAL, WHOLE_LOG, Space, coordinate_of, value_at
+from frogleap.problems.space import LOG, WHOLE_LOG, Space, coordinate_of, value_at
 
 _NEWTON_STEPS = 30
 MOST_MEASUREMENTS = 4  # of the slopes, for one point
 _MOST_LEVEL_CHANGES = 100
 # More rows of `by_column`.
-_CURRENT, _RELAXED, _SPAN, _GRADIENT, _CURVATURE = range(COLUMN_ROWS, COLUMN_ROWS + 5)
-ALL_COLUMN_ROWS = COLUMN_ROWS + 5
+_CURRENT, _RELAXED, _SPAN, _GRADIENT, _CURVATURE, _KEPT = range(COLUMN_ROWS, COLUMN_ROWS + 6)
+ALL_COLUMN_ROWS = COLUMN_ROWS + 6
 
 
 class Repair(NamedTuple):
@@ -57,8 +57,11 @@ def repair_rows(
             _move_one(evaluate, repair, space, batch.slack[row])
         _settle(evaluate, repair, space, False)
         if settings.has_discrete and _largest(repair.residuals) > settings.tolerance:
-            _change_levels(evaluate, repair, space, batch.points, row)
+            _round_from_relaxed(evaluate, repair, space, batch.points, row)
+            _change_levels(evaluate, repair, space)
             _settle(evaluate, repair, space, False)
+            if _largest(repair.residuals) > settings.tolerance:
+                _overshoot(evaluate, repair, space)
         for column in range(columns):
             variable, value = space.axes[column].variable, work[_CURRENT, column]
             if value != points[row, variable]:
@@ -141,7 +144,7 @@ def _settle(evaluate: int, repair: Repair, space: Space, discrete_too: bool) -> 
                 _update_slopes(repair)
             _accept(repair)
             damping, just_measured = min(2 * damping, 1.0), False
-        met = _largest(repair.residuals) <= settings.tolerance
+        met = _largest(repair.residuals) <= 1e3 * settings.aim  # near enough to blame rounding for a poor step
         if not curved and (met or not share_left < 0.5):
             return
         if share_left < 0.5:
@@ -194,40 +197,64 @@ def _measure_slopes(evaluate: int, repair: Repair, space: Space) -> None:
                 matrix.entries[matrix.starts[row] + column] = slope if abs(slope) < math.inf else 0.0
 
 
-@inline
-def _change_levels(evaluate: int, repair: Repair, space: Space, coordinates: Floats, row: int) -> None:
-    """Settle as if the discrete variables were real, round them, then move those that were nearest to another level."""
+@kernel
+def _round_from_relaxed(evaluate: int, repair: Repair, space: Space, coordinates: Floats, row: int) -> None:
+    """Settle as if the discrete variables were real, then round them, leaning the way that the algorithm did."""
     work = repair.by_column
     _settle(evaluate, repair, space, True)
     for column in range(len(space.axes)):
-        kind, value = space.axes[column].kind, work[_CURRENT, column]
+        kind, value, asked = space.axes[column].kind, work[_CURRENT, column], coordinates[row, column]
         if kind > LOG:
-            leaning = (
-                0.0 if kind == WHOLE_LOG else coordinates[row, column] - math.floor(coordinates[row, column] + 0.5)
-            )
+            leaning = 0.0 if kind == WHOLE_LOG else asked - math.floor(asked + 0.5)
             work[_RELAXED, column] = coordinate_of(space, column, value) + leaning
             value = value_at(space, column, work[_RELAXED, column])
         work[TRIAL, column] = value
     _probe(evaluate, repair, space)
     _accept(repair)
+
+
+@inline
+def _change_levels(evaluate: int, repair: Repair, space: Space) -> None:
     for _ in range(_MOST_LEVEL_CHANGES):
-        if _largest(repair.residuals) <= repair.settings[0].tolerance:
-            return
-        _find_gradients(repair)
-        chosen, chosen_value, nearest = -1, 0.0, math.inf
-        for column in range(len(space.axes)):
-            kind, value = space.axes[column].kind, work[_CURRENT, column]
-            if kind in (REAL, LOG):
-                continue
-            way = -1.0 if work[_GRADIENT, column] > 0 else 1.0
-            level = coordinate_of(space, column, value + way if kind == WHOLE_LOG else value)
-            level += 0.0 if kind == WHOLE_LOG else way
-            change, distance = value_at(space, column, level) - value, abs(level - work[_RELAXED, column])
-            if change * (2 * work[_GRADIENT, column] + change * work[_CURVATURE, column]) < 0 and distance < nearest:
-                chosen, chosen_value, nearest = column, value_at(space, column, level), distance
-        if chosen < 0:
-            return
-        work[TRIAL, chosen] = chosen_value
-        if not _probe(evaluate, repair, space) < 1:
+        met = _largest(repair.residuals) <= repair.settings[0].tolerance
+        if met or not _try_next_level(repair, space, False) or not _probe(evaluate, repair, space) < 1:
             return
         _accept(repair)
+
+
+@inline
+def _overshoot(evaluate: int, repair: Repair, space: Space) -> None:
+    """The real variables are at their bounds: go a level too far, and let them come back."""
+    work = repair.by_column
+    copy_row(work, _KEPT, work, _CURRENT, work.shape[1])
+    if _try_next_level(repair, space, True):
+        _probe(evaluate, repair, space)
+        _accept(repair)
+        _settle(evaluate, repair, space, False)
+        if _largest(repair.residuals) > repair.settings[0].tolerance:
+            copy_row(work, _CURRENT, work, _KEPT, work.shape[1])
+
+
+@kernel
+def _try_next_level(repair: Repair, space: Space, overshoot: bool) -> bool:
+    """Make a trial that moves one discrete variable a level toward the equalities, if any can.
+
+    It is the one nearest to that level among those that miss less there or, to overshoot, the one that misses least.
+    """
+    work, chosen, chosen_value, least = repair.by_column, -1, 0.0, math.inf
+    _find_gradients(repair)
+    for column in range(len(space.axes)):
+        kind, value, gradient = space.axes[column].kind, work[_CURRENT, column], work[_GRADIENT, column]
+        if kind <= LOG or gradient == 0:
+            continue
+        way = -1.0 if gradient > 0 else 1.0
+        level = coordinate_of(space, column, value + way if kind == WHOLE_LOG else value)
+        level += 0.0 if kind == WHOLE_LOG else way
+        next_value = value_at(space, column, level)
+        added_miss = (next_value - value) * (2 * gradient + (next_value - value) * work[_CURVATURE, column])
+        cost = added_miss if overshoot else abs(level - work[_RELAXED, column])
+        if next_value != value and (overshoot or added_miss < 0) and cost < least:
+            chosen, chosen_value, least = column, next_value, cost
+    if chosen >= 0:
+        work[TRIAL, chosen] = chosen_value
+    return chosen >= 0
