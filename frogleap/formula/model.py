@@ -21,8 +21,16 @@ class Constraint:
 
 
 @dataclass(frozen=True)
+class Definition:
+    name: str
+    reading: str
+    value: Node
+
+
+@dataclass(frozen=True)
 class Model:
     graph: Graph
     objective: Node | None  # of length 1; None where the caller evaluates it
     reading: str | None  # the objective in plain notation, as it was understood
     constraints: tuple[Constraint, ...] = ()
+    definitions: tuple[Definition, ...] = ()

@@ -33,7 +33,7 @@ def whole(numbers: Floats, role: str) -> Integers:
     broken = ~np.isfinite(numbers) | (numbers != np.floor(numbers))
     if broken.any():
         raise Misfit(f"{role} must be a whole number, but it is {numbers[broken.argmax()]:g}; use // or floor(…)")
-    return numbers.clip(-_FAR, _FAR).astype(np.int64)
+    return np.clip(numbers, -_FAR, _FAR).astype(np.int64)
 
 
 def _fixed_in_rows(frame: Frame, value: Value, rows: int, role: str) -> Floats:

@@ -12,7 +12,7 @@ from frogleap.formula import tree
 from frogleap.formula.comparisons import comparisons_of
 from frogleap.formula.graph import Graph, Node, TooLarge
 from frogleap.formula.lowering import Lowering
-from frogleap.formula.model import Constraint, Model
+from frogleap.formula.model import Constraint, Definition, Model
 from frogleap.formula.parser import Formula, parse
 from frogleap.formula.reading import brief, reading
 from frogleap.formula.scope import NUMBERED, Scope
@@ -139,28 +139,22 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         formulas.vector_name,
     )
     lowering = Lowering(scope)
-    constraints = []
+    constraints, definitions = [], []
     source = None
     try:
         if source := formulas.objective:
             objective, objective_reading = _objective(parsed[source].tree, lowering), reading(parsed[source].tree)
         for source in formulas.constraints:
             constraints.append(Constraint(reading(parsed[source].tree), comparisons_of(parsed[source].tree, lowering)))
-        for name in formulas.definitions:  # a mistake in one that nothing uses is still a mistake
-            source = formulas.definitions[name]
-            lowering.value(tree.Name(0, name))
+        for written, (name, source) in zip(spec.definitions, formulas.definitions.items(), strict=True):
+            value = lowering.value(tree.Name(0, name)).node
+            definitions.append(Definition(written, reading(parsed[source].tree), value))
     except FormulaError as error:
         if lowering.open_definitions:
             source = formulas.definitions[next(reversed(lowering.open_definitions))]
         assert source
         raise source.refusal(error) from None
-    return Model(graph, objective, objective_reading, tuple(constraints))
-
-
-def definition_readings(spec: ProblemSpec) -> dict[str, str]:
-    """Each definition of an accepted spec, as it was understood."""
-    formulas = _Formulas(spec)
-    return {name: reading(formulas.parsed(source, NO_LIMITS).tree) for name, source in formulas.definitions.items()}
+    return Model(graph, objective, objective_reading, tuple(constraints), tuple(definitions))
 
 
 def _function(spec: ProblemSpec, graph: Graph) -> tuple[Node, str]:
