@@ -24,6 +24,12 @@ _TOO_DEEP = f"JSON may be nested {MAX_DEPTH} levels deep at most. Flatten it."
 
 async def read_json(request: Request, read: Callable[[Any], T], allow_non_finite: bool = False) -> T:
     """Parse the body and pass it to `read`, both off the event loop. `read` may raise SpecError."""
+    require_json(request)
+    body = await request.body()
+    return await run_in_threadpool(lambda: read(parse_json(body, allow_non_finite)))
+
+
+def require_json(request: Request) -> None:
     sent = request.headers.get("content-type", "")
     media_type = sent.partition(";")[0].strip().lower()
     # Insisting also keeps other sites' pages from posting here: a browser asks before it sends this type.
@@ -31,8 +37,6 @@ async def read_json(request: Request, read: Callable[[Any], T], allow_non_finite
         received = f"received {sent[:60]!r}" if sent else "none was sent"
         message = f"The body must be JSON; {received}. Send the header 'Content-Type: application/json'."
         raise invalid(FieldError("Content-Type", message), code="unsupported_media_type")
-    body = await request.body()
-    return await run_in_threadpool(lambda: read(parse_json(body, allow_non_finite)))
 
 
 def json_body(model: type[BaseModel], examples: Mapping[str, Any]) -> dict[str, Any]:

@@ -52,6 +52,9 @@ class ApiError(Exception):
         super().__init__(detail)
         self.status, self.code, self.detail, self.errors, self.headers = status, code, detail, errors, headers
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ApiError, (self.status, self.code, self.detail, self.errors, self.headers)
+
     def response(self) -> Response:
         errors = [
             FieldProblem(**asdict(error) | {"field": _sendable(error.field), "message": _sendable(error.message)})

@@ -13,6 +13,7 @@ from sqlalchemy import Connection
 
 from app.changes import Changes
 from app.external import ExternalRuns
+from app.offload import Offload
 from app.settings import Settings
 from app.store.database import Database, DatabaseBusy
 from app.sweeper import Sweeper
@@ -30,6 +31,7 @@ class Service:
         self.database = Database(settings)
         self.changes = Changes(self.database)
         self.external_runs = ExternalRuns(self.database)
+        self.offload = Offload()
         self.waker: Waker | None = None
         # Threads of their own, so that costly formulas never keep a simple request from the database.
         self._threads = ThreadPoolExecutor(settings.database_connections, thread_name_prefix="database")

@@ -38,6 +38,7 @@ class Settings(BaseSettings, Limits):
     checkpoint_seconds: PositiveFloat = Field(2, description="Time between the checkpoints of a long job")
     slice_seconds: PositiveFloat = Field(1, description="How long a job runs before it gives way to a new one")
     max_lost_attempts: PositiveInt = Field(4, description="Workers lost in a row, with no progress, that fail a job")
+    max_evaluate_work: PositiveInt = Field(10**9, description="Additions, or their equivalent, in one POST /evaluate")
 
     @field_validator("database_url")
     @classmethod

@@ -1,6 +1,6 @@
 """The HTTP routes, one module for each resource."""
 
-from app.routes import ask_tell, catalog, events, experiments, health, history, jobs
+from app.routes import ask_tell, catalog, data, evaluate, events, experiments, health, history, jobs
 
 ROUTERS = [
     jobs.router,
@@ -8,6 +8,8 @@ ROUTERS = [
     events.router,
     ask_tell.router,
     experiments.router,
+    evaluate.router,
+    data.router,
     catalog.router,
     health.router,
 ]

@@ -104,7 +104,8 @@ def sliced(frame: Frame, source: Value, start: Value | None, stop: Value | None,
 
     def clamped(value: Value) -> Integers:
         positions = bound(value)
-        return np.minimum(np.maximum(positions + lengths * (positions < 0), lowest), highest)
+        positions += lengths * (positions < 0)
+        return np.clip(positions, lowest, highest, out=positions)
 
     firsts = clamped(start) if start else np.where(backward, highest, lowest)
     ends = clamped(stop) if stop else np.where(backward, lowest, highest)

@@ -21,14 +21,14 @@ BUDGET_PER_VARIABLE = 10_000
 
 def read_problem(raw: Any, limits: Limits = DEFAULT_LIMITS) -> ProblemSpec:
     """The problem with every default filled in. Raises SpecError."""
-    spec = _read_problem_fields(ProblemSpec, raw, limits)
+    spec = read_problem_fields(ProblemSpec, raw, limits)
     _check_formulas(spec, limits)
     return spec
 
 
 def read_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> JobSpec:
     """The job's spec with every default filled in. Raises SpecError."""
-    spec = _read_problem_fields(JobSpec, raw, limits)
+    spec = read_problem_fields(JobSpec, raw, limits)
     name = spec.algorithm if "algorithm" in spec.model_fields_set else _default_algorithm(spec)
     algorithm, parameters = read_algorithm(name, spec.parameters, spec.dimension, limits)
     budget = spec.budget or min(BUDGET_PER_VARIABLE * spec.dimension, limits.max_budget)
@@ -87,7 +87,8 @@ def _default_algorithm(spec: ProblemSpec) -> str:
     return "auto" if spec.function is None and "auto" in ALGORITHM_NAMES else "gc-sfla"
 
 
-def _read_problem_fields(model: type[SpecT], raw: Any, limits: Limits) -> SpecT:
+def read_problem_fields(model: type[SpecT], raw: Any, limits: Limits) -> SpecT:
+    """Checks and fills in everything but the formulas."""
     refuse(_count_errors(raw, limits))
     spec = validated(model, without_nulls(raw, model.model_fields))
     refuse(_objective_errors(spec))

@@ -1,18 +1,20 @@
 """What a user can say about a file where looking at it is not enough."""
 
-from dataclasses import dataclass
 from typing import Literal
+
+from pydantic import BaseModel, Field
 
 from frogleap.errors import FieldError, SpecError
 
 
-@dataclass(frozen=True)
-class Options:
-    encoding: str | None = None
+class Options(BaseModel):
+    """Whatever is left out is found from the file."""
+
+    encoding: str | None = Field(default=None, max_length=40, description="Such as `cp1251` or `shift_jis`")
     delimiter: Literal["comma", "semicolon", "tab", "bar", "space"] | None = None
     decimal: Literal["point", "comma"] | None = None
-    header_row: int | None = None  # counted from 1, as a spreadsheet does; 0 for none
-    columns: tuple[str, ...] = ()  # names or headers; all columns of numbers if empty
+    header_row: int | None = Field(default=None, ge=0, description="Counted from 1; 0 if there is no header")
+    columns: list[str] = Field(default=[], max_length=1_000, description="Read only these, by name or by header")
 
 
 def unreadable(message: str, row: int | None = None, field: str = "body") -> SpecError:

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from frogleap.formula.vocabulary import KEYWORDS, normal_name
 from frogleap.limits import DEFAULT_LIMITS, Limits
@@ -22,12 +23,14 @@ _JUDGED_CELLS = 1_000
 _SUMMARY = re.compile(r"\s*(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean)\s*:?\s*", re.IGNORECASE)
 
 
-class Column(NamedTuple):
+@dataclass(frozen=True)
+class Column:
     header: str  # as in the file
     name: str  # as in formulas
 
 
-class Skipped(NamedTuple):
+@dataclass(frozen=True)
+class Skipped:
     header: str
     reason: str
 
@@ -62,7 +65,7 @@ def read_table(content: bytes, options: Options | None = None, limits: Limits = 
         elif column.header or any(map(str.strip, texts)):
             skipped.append(Skipped(column.header or column.name, reason))
     if not numeric:
-        causes = " ".join(f"Column {shown(header)}: {reason}" for header, reason in skipped[:3])
+        causes = " ".join(f"Column {shown(each.header)}: {each.reason}" for each in skipped[:3])
         raise unreadable(f"A table needs a column of numbers, and this has none. {causes}")
     _check_size(len(rows) * len(numeric), limits)
     marks = decimal_marks(list(numeric.values()), layout.delimiter, options.decimal)
@@ -70,6 +73,10 @@ def read_table(content: bytes, options: Options | None = None, limits: Limits = 
         column.name: texts.numbers(mark, notes) for (column, texts), mark in zip(numeric.items(), marks, strict=True)
     }
     return Table(data, list(numeric), skipped, notes)
+
+
+def table_json(content: bytes, options: Options, limits: Limits) -> bytes:
+    return to_json(read_table(content, options, limits))
 
 
 def _refuse_other_text(text: str) -> None:
@@ -178,7 +185,7 @@ def _names(headers: Iterable[str]) -> list[str]:
 
 
 def _chosen(columns: list[Column], asked: Sequence[str]) -> set[Column]:
-    known = {simplified(label): column for column in reversed(columns) for label in column}
+    known = {simplified(label): column for column in reversed(columns) for label in (column.header, column.name)}
     known |= {column.header: column for column in reversed(columns)} | {column.name: column for column in columns}
     chosen = set()
     for label in asked:

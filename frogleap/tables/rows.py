@@ -17,6 +17,7 @@ _SAMPLE_ROWS = 300
 _SAMPLE_CELLS = 20_000
 _SNIFFED_CHARACTERS = 2_000
 _STATED_DELIMITER = re.compile(r'"?sep=([^\w"\r\n])"?[\r\n]', re.IGNORECASE)
+_ROW_INSIDE_CELL = re.compile(r"\n(?:[^\n]*[,;\t|])? ?[-+]?[0-9][-+0-9.eE]*(?:[,;\t|][-+0-9]|\n)")
 _DECORATION = re.compile(r"\s*(?:#(?![A-Z/0]+[!?]|N/A|#+\s*$)|sep=|//|%\s|```|:?[-=]{3,}:?\s*$)")
 
 
@@ -47,9 +48,7 @@ def rows_of(text: str, delimiter: str) -> Iterator[Row]:
 
 def _holds_rows(cell: str) -> bool:
     """Text may have line breaks, but a cell whose later lines are rows of numbers has swallowed them."""
-    return bool(
-        re.search(r"\n\s*(?:[^\n,;\t|]*[,;\t|]\s?)?[-+]?[0-9][-+0-9.eE]*[,;\t|]|[,;\t|][-+0-9.]+\n\Z", cell[:10_000])
-    )
+    return bool(_ROW_INSIDE_CELL.search(cell[:2_000]))
 
 
 def is_decoration(row: Row) -> bool:
@@ -84,7 +83,7 @@ def find_delimiter(text: str, asked: str | None, notes: list[str]) -> str:
 def _sniffed(text: str, notes: list[str]) -> str:
     """A delimiter must cut the rows evenly and leave numbers. CleverCSV chooses where several do."""
     head = text[: 50 * _SAMPLE_CELLS]
-    fitting = {}
+    fitting: dict[str, list[Row]] = {}
     for delimiter in "\t;|, ":
         if delimiter in head and (delimiter != " " or not fitting) and (rows := _fitting_rows(head, delimiter)):
             fitting[delimiter] = rows

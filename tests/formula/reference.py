@@ -1,4 +1,7 @@
-"""Evaluates a graph with plain NumPy, so that the front end can be tested apart from the compiled evaluator."""
+"""Values worked out with plain NumPy, to compare the compiled evaluator with."""
+
+import functools
+from collections.abc import Generator
 
 import numpy as np
 
@@ -29,3 +32,25 @@ def _node_value(node, operands, point):
         "cumsum": lambda: accumulate_segments(operands[0], node.detail),
         "whole_power": lambda: operands[0] ** float(node.detail),
     }[node.operation]()
+
+
+def python_value(formula, point, **data):
+    """What Python and NumPy make of a formula that a test wrote in their notation."""
+
+    def reduction(function, pairwise):
+        def reduce(*arguments):
+            if len(arguments) > 1:
+                return functools.reduce(pairwise, arguments)
+            if isinstance(arguments[0], Generator):
+                return function(np.array(np.broadcast_arrays(*arguments[0]), dtype=float), axis=0)
+            return function(arguments[0])
+
+        return reduce
+
+    names = vars(np) | {name: np.array(values) for name, values in data.items()}
+    names |= {"x": np.array(point, dtype=float), "n": len(point), "norm": np.linalg.norm, "ln": np.log}
+    pairwise = {"min": np.minimum, "max": np.maximum}
+    for name in ("sum", "prod", "mean", "min", "max", "all", "any"):
+        names[name] = reduction(getattr(np, name), pairwise.get(name))
+    with np.errstate(all="ignore"):
+        return float(eval(formula, names))

@@ -1,0 +1,27 @@
+"""Turning a CSV file into the `data` of a spec."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from app.access import Owner
+from app.documents import JsonResponse
+from app.service import TheService
+from frogleap.tables import Options, Table
+from frogleap.tables.reading import table_json
+
+router = APIRouter(tags=["problems"])
+
+_BODY = {
+    "required": True,
+    "content": {"text/csv": {"schema": {"type": "string"}, "example": "Time (s);Level\n0;1,5\n10;2,25\n"}},
+}
+
+
+@router.post("/data", response_model=Table, openapi_extra={"requestBody": _BODY})
+async def read_data(
+    request: Request, service: TheService, owner: Owner, options: Annotated[Options, Query()]
+) -> Response:
+    """Read the columns of numbers in a CSV file, sent as it was saved. Nothing is stored."""
+    answer = await service.offload.run(table_json, await request.body(), options, service.settings.limits)
+    return Response(answer, media_type=JsonResponse.media_type)
