@@ -7,12 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from frogleap.client import Client
     from frogleap.errors import SpecError
     from frogleap.library import minimize
     from frogleap.result import OptimizeResult
 
-__all__ = ["OptimizeResult", "SpecError", "minimize"]
-_MODULES = {"OptimizeResult": "result", "SpecError": "errors", "minimize": "library"}
+__all__ = ["Client", "OptimizeResult", "SpecError", "minimize"]
+_MODULES = {"Client": "client", "OptimizeResult": "result", "SpecError": "errors", "minimize": "library"}
 
 
 def __getattr__(name: str) -> Any:

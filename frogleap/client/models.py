@@ -1,0 +1,152 @@
+"""A server's answers. They keep the fields and accept the states that a newer server may add."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
+
+from frogleap.arrays import Floats
+from frogleap.history import HistoryPoint
+
+
+def _history_point(point: Any) -> Any:
+    return [point.get(name) for name in HistoryPoint._fields] if isinstance(point, dict) else point
+
+
+_Point = Annotated[HistoryPoint, BeforeValidator(_history_point), PlainSerializer(lambda point: point._asdict())]
+_Rows = Annotated[
+    Floats, PlainValidator(lambda rows: np.array(rows, dtype=np.float64)), PlainSerializer(lambda rows: rows.tolist())
+]
+
+
+class Answer(BaseModel):
+    model_config = ConfigDict(extra="allow", frozen=True, defer_build=True)
+
+    def document(self) -> dict[str, Any]:
+        """The JSON form, as the server sent it."""
+        return self.model_dump(mode="json", exclude_unset=True)
+
+
+class Stored(Answer):
+    """A job or an experiment."""
+
+    id: str
+    status: str  # queued, running, succeeded, failed or cancelled
+    name: str | None = None
+    created_at: datetime
+    finished_at: datetime | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.finished_at is not None
+
+
+class JobError(Answer):
+    code: str
+    message: str
+
+
+class JobSummary(Stored):
+    """A job as it is listed, without its spec and best point."""
+
+    algorithm: str
+    function: str | None
+    external: bool
+    dimension: int
+    budget: int
+    seed: int
+    goal: str
+    experiment: str | None
+    evaluations: int
+    invalid_evaluations: int
+    elapsed_seconds: float
+    best_value: float | None
+    feasible: bool | None
+    stop_reason: str | None
+    error: JobError | None
+    started_at: datetime | None
+
+
+class Best(Answer):
+    value: float
+    x: list[float]
+    variables: dict[str, float]
+    feasible: bool
+    violations: list[float | None]  # None where a constraint has no finite value
+
+
+class Job(JobSummary):
+    best: Best | None
+    spec: dict[str, Any] = Field(repr=False)
+
+
+class History(Answer):
+    points: list[_Point] = Field(repr=False)
+
+
+class Progress(JobSummary, History):
+    """A job's state, with the history `points` that are new since the previous one."""
+
+
+class Batch(Answer):
+    """The points that an external job wants evaluated: an array with a row for each, and none once it has ended."""
+
+    batch: int
+    points: _Rows
+    status: str
+    evaluations: int
+    best_value: float | None
+
+
+class Evaluation(Answer):
+    values: list[float | None]
+
+
+class Data(Answer):
+    data: dict[str, list[float]]
+
+
+class Page(Answer):
+    items: list[dict[str, Any]]
+    next: str | None = None
+
+
+class Result(Answer):
+    """One algorithm on one problem."""
+
+    problem: str
+    algorithm: str
+    runs: int
+    mean: float | None
+    std: float | None
+    median: float | None
+    best: float | None
+    worst: float | None
+    success_rate: float | None
+    values: list[float | None] = Field(repr=False)
+
+
+class Comparison(Answer):
+    """The first algorithm against this one."""
+
+    algorithm: str
+    wins: int
+    ties: int
+    losses: int
+
+
+class Rank(Answer):
+    algorithm: str
+    rank: float
+
+
+class ExperimentSummary(Stored):
+    """An experiment as it is listed."""
+
+
+class Experiment(ExperimentSummary):
+    spec: dict[str, Any] = Field(repr=False)
+    results: list[Result]
+    comparisons: list[Comparison]
+    ranks: list[Rank]

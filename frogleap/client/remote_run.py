@@ -1,0 +1,99 @@
+"""The work of `Client.minimize`: see a job through to its end, evaluating for it if it is external."""
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from frogleap.client.errors import Conflict, JobFailed
+from frogleap.client.models import Job
+from frogleap.errors import FieldError, SpecError
+from frogleap.history import HistoryPoint
+from frogleap.objective import Objective, evaluate_batch
+from frogleap.result import OptimizeResult, result_of
+from frogleap.wording import shown
+
+if TYPE_CHECKING:
+    from frogleap.client.api import Client
+
+# Those that the server stores as they were given, so that a difference is a real one.
+_COMPARED_FIELDS = ("expression", "dimension", "budget", "seed", "goal", "target", "constraints")
+
+
+def require_same_problem(job: Job, spec: dict[str, Any]) -> None:
+    """Refuse to go on with a job that the other arguments do not describe: its id was most likely mixed up."""
+    if job.external != bool(spec.get("external")):
+        wanted = "a callable" if job.external else "the formula or function that it was started with"
+        raise SpecError(FieldError("objective", f"Job {job.id} needs {wanted}."))
+    differing = [field for field in _COMPARED_FIELDS if field in spec and spec[field] != job.spec.get(field)]
+    if "bounds" in spec and not _same_bounds(spec["bounds"], job.spec.get("bounds")):
+        differing.append("bounds")
+    for field in differing:
+        message = f"Job {job.id} has {shown(job.spec.get(field))}; received {shown(spec[field])}."
+        raise SpecError(FieldError(field, f"{message} Leave it out, or leave out job_id to start a new job."))
+
+
+def _same_bounds(given: Any, stored: Any) -> bool:
+    try:
+        return bool(np.all(np.equal(given, stored)))  # one pair equals that pair for each variable
+    except ValueError:
+        return False
+
+
+def finish(
+    client: "Client",
+    job: Job,
+    objective: Objective,
+    vectorized: bool,
+    executor: Any,
+    callback: Callable[[OptimizeResult], bool | None] | None,
+) -> OptimizeResult:
+    history: list[HistoryPoint] = []
+
+    def result(current: Job) -> OptimizeResult:
+        return _result(current, history + client.history(job, history[-1].evaluations if history else 0))
+
+    def report() -> bool:
+        """Whether the callback has stopped the job."""
+        if callback is None:
+            return False
+        so_far = result(client.job(job))
+        history[:] = so_far.history
+        return bool(callback(so_far) and client.cancel(job))
+
+    try:
+        if callable(objective):
+            _ask_and_tell(client, job, lambda points: evaluate_batch(objective, points, vectorized, executor), report)
+        elif callback is not None:
+            for progress in client.stream(job):
+                if progress.evaluations and report():
+                    break
+        ended = client.wait(job)
+    except BaseException as error:
+        error.add_note(f"The job is kept. To go on with it, pass job_id={job.id!r} to minimize.")
+        raise
+    if ended.error and ended.error.code != "no_finite_value":  # which the result says, as the library's does
+        raise JobFailed(ended)
+    return result(ended)
+
+
+def _ask_and_tell(client: "Client", job: Job, evaluate: Callable[[Any], Any], report: Callable[[], bool]) -> None:
+    batch = client.ask(job)
+    while len(batch.points):
+        values = [value if math.isfinite(value) else None for value in evaluate(batch.points).tolist()]
+        try:
+            batch = client.tell(job, batch, values)
+        except Conflict:  # the job was cancelled meanwhile, or another process told this batch first
+            batch = client.ask(job)
+        if report():
+            return
+
+
+def _result(job: Job, history: list[HistoryPoint]) -> OptimizeResult:
+    best = job.best and job.best.document()
+    if best:
+        best["violations"] = [math.inf if miss is None else miss for miss in best["violations"]]
+    # A running job may have moved on between the two requests.
+    history = [point for point in history if point.evaluations <= job.evaluations]
+    return result_of(job.spec, best, job.evaluations, job.invalid_evaluations, job.stop_reason, history, job.id)
