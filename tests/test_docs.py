@@ -105,7 +105,9 @@ def test_no_block_escapes_by_its_language_or_by_naming_a_missing_test(page):
 @each_page
 def test_links_and_images_lead_to_files(page):
     inline = [child for token in MarkdownIt().parse(page.read_text(encoding="utf-8")) for child in token.children or ()]
-    targets = [token.attrGet("href") or token.attrGet("src") for token in inline if token.type in ("link_open", "image")]
+    targets = [
+        token.attrGet("href") or token.attrGet("src") for token in inline if token.type in ("link_open", "image")
+    ]
     files = [target.partition("#")[0] for target in targets if not re.match(r"\w+:", target)]
     assert [file for file in files if not (page.parent / file).exists()] == []
 

@@ -2,7 +2,7 @@
 
 import typer
 
-from app.cli import service
+from app.cli import client, service
 
 cli = typer.Typer(
     help="Optimization as a service.",
@@ -12,6 +12,7 @@ cli = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 cli.add_typer(service.commands)
+cli.add_typer(client.commands)
 
 
 def main() -> None:

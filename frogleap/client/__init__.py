@@ -14,13 +14,14 @@ from frogleap.client.errors import (
 from frogleap.client.models import (
     Batch,
     Best,
-    Data,
+    Curve,
     Evaluation,
     Experiment,
     ExperimentSummary,
     Job,
     JobSummary,
     Progress,
+    Table,
 )
 
 __all__ = [
@@ -30,7 +31,7 @@ __all__ = [
     "Client",
     "ClientError",
     "Conflict",
-    "Data",
+    "Curve",
     "Evaluation",
     "Experiment",
     "ExperimentSummary",
@@ -40,6 +41,7 @@ __all__ = [
     "JobSummary",
     "NotFound",
     "Progress",
+    "Table",
     "Unauthorized",
     "Unreachable",
 ]

@@ -19,7 +19,8 @@ from frogleap.client.errors import NotFound, not_found
 from frogleap.client.models import (
     Answer,
     Batch,
-    Data,
+    Curve,
+    Curves,
     Evaluation,
     Experiment,
     ExperimentSummary,
@@ -29,6 +30,7 @@ from frogleap.client.models import (
     Page,
     Progress,
     Stored,
+    Table,
 )
 from frogleap.client.transport import Patience, Transport, server_events
 from frogleap.history import HistoryPoint
@@ -102,13 +104,15 @@ class Client:
             remote_run.require_same_problem(job, spec)
         return remote_run.finish(self, job, objective, vectorized, executor, callback)
 
-    def submit(self, spec: Mapping[str, Any] | None = None, *, idempotency_key: str | None = None, **fields: Any) -> Job:
+    def submit(
+        self, spec: Mapping[str, Any] | None = None, *, idempotency_key: str | None = None, **fields: Any
+    ) -> Job:
         """Start a job from a spec, from its fields as keywords, or from both."""
         return self._create(Job, "/jobs", {**(spec or {}), **fields}, idempotency_key)
 
-    def job(self, job: Reference) -> Job:
-        """The job as it is now."""
-        return self._transport.call(Job, "GET", _path("job", job))
+    def job(self, job: Reference, wait: float = 0) -> Job:
+        """The job and its best point so far, once it has ended or `wait` seconds have passed."""
+        return self._wait(Job, _path("job", job), wait)
 
     def jobs(
         self,
@@ -127,7 +131,7 @@ class Client:
 
     def wait(self, job: Reference, timeout: float | None = None) -> Job:
         """The job once it has ended, in whichever way. After `timeout` seconds, TimeoutError; the job goes on."""
-        return self._wait(Job, _path("job", job), timeout)
+        return _ended(self.job(job, math.inf if timeout is None else timeout))
 
     def stream(self, job: Reference, after: int = 0) -> Iterator[Progress]:
         """The job's progress until it ends. Each history point beyond `after` evaluations comes exactly once."""
@@ -151,6 +155,10 @@ class Client:
     def history(self, job: Reference, after: int = 0) -> list[HistoryPoint]:
         """The best so far at up to about 1,000 evaluation counts, those beyond `after`."""
         return self._transport.call(History, "GET", f"{_path('job', job)}/history", query={"after": after}).points
+
+    def history_csv(self, job: Reference, after: int = 0) -> str:
+        """The same, as the text of a CSV file."""
+        return self._transport.send("GET", f"{_path('job', job)}/history", query={"after": after, "format": "csv"}).text
 
     def cancel(self, job: Reference) -> Job:
         """Stop the job and keep its best point so far."""
@@ -178,10 +186,15 @@ class Client:
         """The values of a problem at these points, without starting a job."""
         return self._transport.call(Evaluation, "POST", "/evaluate", body={**problem, "points": np.atleast_2d(points)})
 
-    def read_data(self, file: str | os.PathLike[str] | bytes) -> Data:
-        """The columns of a CSV file, given by its path or its bytes, ready for a spec's `data`."""
+    def read_data(self, file: str | os.PathLike[str] | bytes, **options: Any) -> Table:
+        """The columns of a CSV file, given by its path or its bytes, ready for a spec's `data`.
+
+        options: `encoding`, `delimiter`, `decimal`, `header_row` and `columns`, where looking at it is not enough.
+        """
         content = file if isinstance(file, bytes) else Path(file).read_bytes()
-        return self._transport.call(Data, "POST", "/data", body=content, headers={"Content-Type": "text/csv"})
+        return self._transport.call(
+            Table, "POST", "/data", query=options, body=content, headers={"Content-Type": "text/csv"}
+        )
 
     def algorithms(self) -> list[dict[str, Any]]:
         """The server's algorithms, with their parameters."""
@@ -197,9 +210,9 @@ class Client:
         """Start every algorithm on every problem, `runs` times."""
         return self._create(Experiment, "/experiments", {**(spec or {}), **fields}, idempotency_key)
 
-    def experiment(self, experiment: Reference) -> Experiment:
-        """The experiment, with the results of the runs that have ended."""
-        return self._transport.call(Experiment, "GET", _path("experiment", experiment))
+    def experiment(self, experiment: Reference, wait: float = 0) -> Experiment:
+        """The experiment and its results so far, once it has ended or `wait` seconds have passed."""
+        return self._wait(Experiment, _path("experiment", experiment), wait)
 
     def experiments(self) -> Iterator[ExperimentSummary]:
         """Your experiments, newest first."""
@@ -207,11 +220,21 @@ class Client:
 
     def wait_experiment(self, experiment: Reference, timeout: float | None = None) -> Experiment:
         """The experiment once it has ended. After `timeout` seconds, TimeoutError; the experiment goes on."""
-        return self._wait(Experiment, _path("experiment", experiment), timeout)
+        return _ended(self.experiment(experiment, math.inf if timeout is None else timeout))
 
     def cancel_experiment(self, experiment: Reference) -> Experiment:
         """Stop the remaining runs and keep the results so far."""
         return self._transport.call(Experiment, "POST", f"{_path('experiment', experiment)}/cancel")
+
+    def delete_experiment(self, experiment: Reference) -> None:
+        """Remove the experiment and its jobs. One that is gone already is no error."""
+        with suppress(NotFound):
+            self._transport.send("DELETE", _path("experiment", experiment))
+
+    def experiment_curves(self, experiment: Reference, problem: str | None = None) -> list[Curve]:
+        """Median convergence with quartiles, for every problem or for the one with this label."""
+        path = f"{_path('experiment', experiment)}/curves"
+        return self._transport.call(Curves, "GET", path, query={"problem": problem}).curves
 
     def experiment_table(self, experiment: Reference, format: Literal["csv", "markdown", "latex"] = "markdown") -> str:
         """The results as a table for a spreadsheet or a paper."""
@@ -223,15 +246,13 @@ class Client:
             raise ValueError(f"An idempotency key is ASCII text with no space at either end; received {shown(key)}.")
         return self._transport.call(answer, "POST", path, body=spec, headers={"Idempotency-Key": key})
 
-    def _wait(self, answer: type[StoredT], path: str, timeout: float | None) -> StoredT:
-        deadline = time.monotonic() + (math.inf if timeout is None else timeout)
+    def _wait(self, answer: type[StoredT], path: str, wait: float) -> StoredT:
+        deadline = time.monotonic() + wait
         while True:
             seconds = round(min(max(deadline - time.monotonic(), 0), _LONGEST_WAIT), 3)
             current = self._transport.call(answer, "GET", path, query={"wait": seconds})
-            if current.finished:
+            if current.finished or time.monotonic() >= deadline:
                 return current
-            if time.monotonic() >= deadline:
-                raise TimeoutError(f"{current.id} is still {current.status} after {timeout} s.")
 
     def _pages(self, item: type[AnswerT], path: str, filters: dict[str, Any]) -> Iterator[AnswerT]:
         cursor = None
@@ -240,6 +261,12 @@ class Client:
             yield from map(item.model_validate, page.items)
             if (cursor := page.next) is None:
                 return
+
+
+def _ended(stored: StoredT) -> StoredT:
+    if not stored.finished:
+        raise TimeoutError(f"The time is up, and {stored.id} is still {stored.status}. It goes on.")
+    return stored
 
 
 def _path(kind: str, reference: Reference) -> str:

@@ -100,11 +100,31 @@ class Batch(Answer):
 
 
 class Evaluation(Answer):
+    """A problem at given points. None stands for NaN or an infinity."""
+
     values: list[float | None]
+    feasible: list[bool]
+    violations: list[list[float | None]]
+    expression: str | None  # as it was read
 
 
-class Data(Answer):
-    data: dict[str, list[float]]
+class Column(Answer):
+    header: str  # as in the file
+    name: str  # as in formulas
+
+
+class SkippedColumn(Answer):
+    header: str
+    reason: str
+
+
+class Table(Answer):
+    """What was read from a CSV file."""
+
+    data: dict[str, list[float]] = Field(repr=False)
+    columns: list[Column]
+    skipped: list[SkippedColumn]
+    notes: list[str]  # whatever was assumed or left out
 
 
 class Page(Answer):
@@ -141,8 +161,31 @@ class Rank(Answer):
     rank: float
 
 
+class Curve(Answer):
+    """The best value so far, over the runs of one algorithm on one problem."""
+
+    problem: str
+    algorithm: str
+    evaluations: list[int]
+    lower_quartile: list[float | None]
+    median: list[float | None]
+    upper_quartile: list[float | None]
+
+
+class Curves(Answer):
+    curves: list[Curve]
+
+
+class RunCounts(Answer):
+    total: int
+    finished: int
+    failed: int
+
+
 class ExperimentSummary(Stored):
     """An experiment as it is listed."""
+
+    progress: RunCounts
 
 
 class Experiment(ExperimentSummary):

@@ -96,7 +96,9 @@ class Transport:
                 response.read()
             except httpx.TransportError as error:
                 nobody = not self._has_answered and isinstance(error, httpx.ConnectError | httpx.ConnectTimeout)
-                if not patience.pause(min(self.retry_seconds, _FIRST_CONTACT_SECONDS) if nobody else self.retry_seconds):
+                if not patience.pause(
+                    min(self.retry_seconds, _FIRST_CONTACT_SECONDS) if nobody else self.retry_seconds
+                ):
                     raise self.unreachable(error) from None
                 continue
             passing = response.status_code in _PASSING_STATUSES

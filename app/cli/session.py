@@ -1,0 +1,193 @@
+"""One command's dealings with a server: results go to standard output, progress and errors to standard error."""
+
+import io
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from itertools import islice
+from typing import Any, Literal, NoReturn, Self
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+from app.cli import display, specs
+from app.cli.display import plain
+from app.cli.exits import Exit
+from frogleap.client import ApiError, Client, ClientError, Experiment, InvalidRequest, Job, NotFound
+from frogleap.client.errors import not_found
+from frogleap.errors import FieldError, SpecError
+from frogleap.wording import shown
+
+_EXIT_OF_HTTP_STATUS = {
+    **dict.fromkeys((400, 409, 413, 422), Exit.BAD_INPUT),
+    **dict.fromkeys((401, 403, 421), Exit.DENIED),
+    **dict.fromkeys((429, 502, 503, 504), Exit.UNAVAILABLE),
+    404: Exit.NOT_FOUND,
+}
+_UNWRAPPED = 200  # the width of output that goes to a file or a pipe
+
+
+def _console(stream: Any) -> Console:
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")  # a Windows pipe cannot hold every name
+    return Console(
+        file=stream, markup=False, emoji=False, highlight=False, width=None if stream.isatty() else _UNWRAPPED
+    )
+
+
+class Session:
+    """Use it in a `with` block, which turns errors into messages and exit codes."""
+
+    def __init__(
+        self, url: str | None, as_json: bool, table_format: Literal["csv", "markdown", "latex"] | None = None
+    ) -> None:
+        self.spec: dict[str, Any] = {}  # what was sent, to point into when it is refused
+        self._url, self._as_json, self._table_format = url, as_json, table_format
+        self._output, self._notes = _console(sys.stdout), _console(sys.stderr)
+        self._following: str | None = None
+
+    @cached_property
+    def client(self) -> Client:
+        try:
+            return Client(self._url)
+        except ValueError as error:
+            raise SpecError(FieldError("connection", str(error))) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if "client" in vars(self):
+            self.client.close()
+        if isinstance(error, SpecError | ClientError | KeyboardInterrupt):
+            raise typer.Exit(self._explain(error))
+
+    def _explain(self, error: BaseException) -> Exit:
+        if isinstance(error, SpecError) and error.errors:
+            for fault in error.errors:
+                self._notes.print(*display.error_lines(fault, self.spec), sep="\n", soft_wrap=True)
+        elif isinstance(error, ClientError):
+            self._note(str(error), "red")
+        if self._following:
+            self._note(f"It goes on. Follow it with `frogleap status --wait {self._following}`,")
+            self._note(f"or stop it with `frogleap cancel {self._following}`.")
+        if isinstance(error, ApiError):
+            if error.status == 401:
+                self._note("Put your key in the environment variable FROGLEAP_API_KEY.")
+            if self._as_json:
+                self._print_json(error.problem)
+            return _EXIT_OF_HTTP_STATUS.get(error.status, Exit.FAILED)
+        if isinstance(error, KeyboardInterrupt):
+            return Exit.INTERRUPTED
+        return Exit.BAD_INPUT if isinstance(error, SpecError) else Exit.UNAVAILABLE
+
+    def _note(self, text: str, style: str = "dim") -> None:
+        self._notes.print(plain(text, style), soft_wrap=True)
+
+    def _print_json(self, document: Any) -> None:
+        typer.echo(json.dumps(document, indent=2))
+
+    def _print_file(self, text: str) -> None:
+        # Line by line, so that Windows does not double the carriage returns.
+        typer.echo("\n".join(plain(line).plain if sys.stdout.isatty() else line for line in text.splitlines()))
+
+    def read_data(self, paths: list[str] | None, options: list[str] | None) -> dict[str, list[float]] | None:
+        """The columns of these CSV files. It says what formulas are to call them."""
+        data: dict[str, list[float]] = {}
+        for path in paths or ():
+            try:
+                table = self.client.read_data(specs.read_bytes(path), **specs.data_options(options))
+            except InvalidRequest as refusal:
+                faults = [FieldError(path if e.field == "body" else e.field, e.message) for e in refusal.errors]
+                raise SpecError(*faults) from None
+            for name in data.keys() & table.data.keys():
+                raise SpecError(FieldError(path, f"An earlier file has a column {shown(name)} too. Rename one."))
+            data |= table.data
+            for line in display.data_lines(path, table):
+                self._note(line)
+        return data or None
+
+    def find(self, id: str) -> Job | Experiment:
+        with suppress(NotFound):
+            return self.client.job(id)
+        with suppress(NotFound):
+            return self.client.experiment(id)
+        raise not_found(f"You have no job or experiment with the id {shown(id)}. `frogleap status` lists your jobs.")
+
+    def cancel(self, id: str) -> Job | Experiment:
+        found = self.find(id)
+        return self.client.cancel(found) if isinstance(found, Job) else self.client.cancel_experiment(found)
+
+    def follow(self, started: Job | Experiment, detach: bool = False) -> None:
+        """Show progress until it ends, and then its result."""
+        if detach and self._as_json:
+            self.show(started)
+        elif detach:
+            self._output.print(plain(started.id))
+        else:
+            self._following = started.id
+            ended = self._follow_job(started) if isinstance(started, Job) else self._follow_experiment(started)
+            self._following = None
+            self.conclude(ended)
+
+    def _follow_job(self, job: Job) -> Job:
+        if job.external and not job.finished:
+            self._note(f"Job {job.id} is external: it advances only while a program asks and tells.")
+        with self._progress_bar(job.status, job.budget) as bar:
+            for progress in self.client.stream(job):
+                best = "" if progress.best_value is None else f"best {display.number(progress.best_value, 6)}"
+                state = plain(progress.status).plain
+                bar.update(bar.task_ids[0], completed=progress.evaluations, description=state, remark=best)
+        return self.client.job(job)
+
+    def _follow_experiment(self, experiment: Experiment) -> Experiment:
+        with self._progress_bar(experiment.status, experiment.progress.total) as bar:
+            while not experiment.finished:
+                done, state = experiment.progress, plain(experiment.status).plain
+                remark = f"{done.finished:,} of {done.total:,} runs"
+                bar.update(bar.task_ids[0], completed=done.finished, description=state, remark=remark)
+                experiment = self.client.experiment(experiment, wait=1 if self._notes.is_terminal else 25)
+        return experiment
+
+    @contextmanager
+    def _progress_bar(self, status: str, total: int) -> Iterator[Progress]:
+        state, remark = (TextColumn(field, markup=False) for field in ("{task.description}", "{task.fields[remark]}"))
+        columns = (state, BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), remark)
+        with Progress(*columns, console=self._notes, transient=True, disable=not self._notes.is_terminal) as bar:
+            bar.add_task(plain(status).plain, total=total, remark="")
+            yield bar
+
+    def show(self, subject: Job | Experiment) -> None:
+        if self._as_json:
+            self._print_json(subject.document())
+        elif isinstance(subject, Job):
+            self._output.print(display.job_view(subject))
+        elif self._table_format:
+            self._print_file(self.client.experiment_table(subject, self._table_format))
+        else:
+            self._output.print(display.experiment_view(subject))
+
+    def conclude(self, subject: Job | Experiment) -> NoReturn:
+        """Show it, and exit with a code that says how it stands."""
+        self.show(subject)
+        infeasible = isinstance(subject, Job) and subject.finished and subject.feasible is False
+        by_status = {"failed": Exit.FAILED, "cancelled": Exit.CANCELLED}
+        raise typer.Exit(by_status.get(subject.status, Exit.INFEASIBLE if infeasible else Exit.OK))
+
+    def list_jobs(self, limit: int) -> None:
+        jobs = list(islice(self.client.jobs(), limit))
+        if self._as_json:
+            self._print_json({"items": [job.document() for job in jobs]})
+        else:
+            self._output.print(display.jobs_view(jobs))
+
+    def show_history(self, id: str, after: int, as_csv: bool) -> None:
+        if as_csv:
+            self._print_file(self.client.history_csv(id, after))
+        elif self._as_json:
+            self._print_json({"points": [point._asdict() for point in self.client.history(id, after)]})
+        else:
+            self._output.print(display.history_view(self.client.history(id, after)))
