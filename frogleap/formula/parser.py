@@ -11,7 +11,7 @@ from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 from frogleap.formula import tree
 from frogleap.formula.tokens import Scanner
 from frogleap.formula.tree import FormulaError, Tree, shortened, two_readings
-from frogleap.formula.vocabulary import function_named
+from frogleap.formula.vocabulary import NUMPY_EXTREMES, function_named
 
 
 @dataclass(frozen=True)
@@ -92,6 +92,14 @@ def _without_bare_generator(items: list[Tree]) -> list[Tree]:
     return items
 
 
+def _numpy_extreme(function: Token, arguments: list[Tree]) -> Tree:
+    name = NUMPY_EXTREMES[function.value]
+    if len(arguments) > 1:
+        first, second = f"{name}(a), as in NumPy, where b is an axis", f"{name}imum(a, b), element by element"
+        raise two_readings(f"{function}(a, b)", first, second, _at(function))
+    return tree.Call(_at(function), name, arguments)
+
+
 @v_args(inline=True)
 class _Builder(Transformer[Token, Tree]):
     """One method for each alias in grammar.lark."""
@@ -161,10 +169,12 @@ class _Builder(Transformer[Token, Tree]):
         return _without_bare_generator(items or [])
 
     def call(self, function: Token, arguments: list[Tree]) -> Tree:
+        if function.value in NUMPY_EXTREMES:
+            return _numpy_extreme(function, arguments)
         return tree.Call(_at(function), function.value, arguments)
 
     def method(self, source: Tree, function: Token, arguments: list[Tree]) -> Tree:
-        return tree.Call(_at(function), function.value, [source, *arguments])
+        return self.call(function, [source, *arguments])
 
     def power_of_call(self, function: Token, power: Token, arguments: list[Tree]) -> Tree:
         if power.startswith("-"):
@@ -172,7 +182,7 @@ class _Builder(Transformer[Token, Tree]):
             exponent = shortened(power)
             raise two_readings(f"{function}^{exponent}(…)", inverse, f"{function}(…)^{exponent}", _at(function))
         exponent_tree = tree.Number(_at(power), power.value, float(power))
-        return tree.Power(_at(function), tree.Call(_at(function), function.value, arguments), exponent_tree, True)
+        return tree.Power(_at(function), self.call(function, arguments), exponent_tree, True)
 
     def index(self, source: Tree, opening: Token, index: Tree) -> Tree:
         return tree.Index(_at(opening), source, index)

@@ -79,8 +79,12 @@ class Scope:
             return f"did you mean `{text.lower()}`?"
         # Comparing with every one of thousands of names would take seconds.
         alike = sorted(known, key=lambda name: (name[:1].lower() != text[:1].lower(), name))[:300]
-        if close := nearest(text.rpartition(".")[2], FUNCTION_NAMES if called else alike):
+        bare = text.rpartition(".")[2].lower()
+        close = nearest(bare, FUNCTION_NAMES if called else alike)
+        if close and close[0].lower() == bare[0]:  # short names resemble each other by chance
             return f"did you mean `{close}`?"
+        if text in ("i", "j", "k"):
+            return f"declare it, or give it a loop, as in sum(x[{text}] for {text} in range(n))"
         if called:
             return f"the functions are {', '.join(sorted(SIGNATURES))}"
         names = [shortened(name, 30) for name in declared[:_LISTED_NAMES]]

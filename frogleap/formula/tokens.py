@@ -242,9 +242,12 @@ class Scanner:
         power = call and (call["typed"] or call["raised"])
         function = FUNCTION_NAMES.get(name) if declared else function_named(name)
         if call and function and not (power and (declared or kind == "method")):
-            (self._add if kind == "method" else self._add_operand)(
-                "METHOD" if kind == "method" else "FUNCTION", function, position
-            )
+            if kind != "name" and name in ("min", "max", "amin", "amax") and not word.startswith("Math"):
+                function = f"np.{function}"
+            if kind == "method":
+                self._add("METHOD", function, position)
+            else:
+                self._add_operand("FUNCTION", function, position)
             if power:
                 self._add("FUNCTION_POWER", plain_text(normal_name(power)).strip("(){}"), position)
             return call.end() - call.start()

@@ -65,6 +65,8 @@ _ALIASES = {
     "rad2deg": "degrees",
 }
 FUNCTION_NAMES = {name: name for name in SIGNATURES} | _ALIASES
+# With a second argument, these mean something else than plain min and max do.
+NUMPY_EXTREMES = {"np.min": "min", "np.max": "max"}
 
 
 def function_named(name: str) -> str | None:
