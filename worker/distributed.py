@@ -6,24 +6,27 @@ import logging
 import multiprocessing
 import os
 import signal
-from functools import cached_property
+import time
+from contextlib import closing
 
 from billiard.process import current_process
 from celery import signals
+from sqlalchemy.exc import SQLAlchemyError
 
 from app.broker import TASK, Waker, make_celery
 from app.logs import configure_logging
 from app.settings import Settings
-from app.store.database import Database
+from app.store.database import Database, cause
+from app.store.queue import count_waiting
 from app.sweeper import Sweeper
-from worker.kernels import prepare_kernels
+from worker.kernels import prepare_first_kernels
 from worker.runner import Runner
 
 log = logging.getLogger("worker")
 
 
 class PoolProcess:
-    """Made before the pool forks. Connections and threads must not cross a fork, so each is made at its first use."""
+    """Made before the pool forks. Connections and threads must not cross a fork, so each child makes its own."""
 
     def __init__(self, settings: Settings, broker_url: str) -> None:
         self._settings = settings
@@ -32,17 +35,14 @@ class PoolProcess:
         self._shutting_down = multiprocessing.RawValue(ctypes.c_bool, False)
         self._terminated = False
 
-    @cached_property
-    def _database(self) -> Database:
-        return Database(self._settings)
-
-    @cached_property
-    def _runner(self) -> Runner:
-        return Runner(self._settings, self._database, lambda: self._terminated or self._shutting_down.value)
+    def _must_stop(self) -> bool:
+        return self._terminated or self._shutting_down.value
 
     def start(self, **_: object) -> None:
+        database = Database(self._settings)
+        self._runner = Runner(self._settings, database, self._must_stop)
         if current_process().index == 0:
-            Sweeper(self._settings, self._database, Waker(self._broker_url)).start()
+            Sweeper(self._settings, database, Waker(self._broker_url)).start()
 
     def shut_down(self, **_: object) -> None:
         self._shutting_down.value = True
@@ -61,12 +61,28 @@ class PoolProcess:
         self._terminated = True
 
 
+def _wait_for_database(settings: Settings) -> None:
+    """A worker may start before the database does, or before it has been migrated."""
+    said = None
+    with closing(Database(settings)) as database:
+        while True:
+            try:
+                with database.read() as connection:
+                    count_waiting(connection, at_most=1)
+                return
+            except SQLAlchemyError as error:
+                if said != (said := cause(error)):
+                    log.warning("Waiting for %s, which `frogleap migrate` or `serve` sets up: %s", database, said)
+                time.sleep(1)
+
+
 def main() -> None:
     settings = Settings()
     if not settings.broker_url:
         raise SystemExit("Set FROGLEAP_BROKER_URL.")
     configure_logging(settings)
-    prepare_kernels()
+    prepare_first_kernels()
+    _wait_for_database(settings)
     gc.freeze()
 
     process = PoolProcess(settings, settings.broker_url)

@@ -2,6 +2,9 @@
 
 from app.store.tables import Lane
 
+# So that a lane which has run up a debt is not shut out for long.
+_MOST_OWED_SECONDS = 3.0
+
 
 class Shares:
     def __init__(self) -> None:
@@ -16,7 +19,3 @@ class Shares:
         level = self._seconds[served]
         self._seconds = {lane: max(used - level, 0.0) for lane, used in self._seconds.items()}
         self._seconds[payer] = min(self._seconds[payer] + seconds, max(seconds, _MOST_OWED_SECONDS))
-
-
-# So that a lane which has run up a debt is not shut out for long.
-_MOST_OWED_SECONDS = 3.0

@@ -24,6 +24,7 @@ def environment(**settings: Any) -> dict[str, str]:
         for name, value in os.environ.items()
         if not name.startswith("FROGLEAP_") or name == "FROGLEAP_CACHE_DIR"
     }
+    settings = {"precompile": False} | settings  # a test's server is too short-lived to gain from it
     given = {f"FROGLEAP_{name.upper()}": str(value) for name, value in settings.items() if value is not None}
     return kept | given | {"PYTHONPATH": str(_ROOT)}
 
