@@ -4,32 +4,23 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, TypeVar
+from typing import Any
 
 from fastapi import Request
 from pydantic import BaseModel
-from starlette.concurrency import run_in_threadpool
 
 from app.errors import invalid
 from frogleap.errors import FieldError, SpecError
-
-T = TypeVar("T")
 
 MAX_DEPTH = 32
 UNSTORABLE = re.compile("[\0\ud800-\udfff]")
 _TOO_DEEP = f"JSON may be nested {MAX_DEPTH} levels deep at most. Flatten it."
 
 
-async def read_json(request: Request, read: Callable[[Any], T], allow_non_finite: bool = False) -> T:
-    """Parse the body and pass it to `read`, both off the event loop. `read` may raise SpecError."""
-    require_json(request)
-    body = await request.body()
-    return await run_in_threadpool(lambda: read(parse_json(body, allow_non_finite)))
-
-
-def require_json(request: Request) -> None:
+async def json_bytes(request: Request) -> bytes:
+    """The body, for `parse_json` to read off the event loop."""
     sent = request.headers.get("content-type", "")
     media_type = sent.partition(";")[0].strip().lower()
     # Insisting also keeps other sites' pages from posting here: a browser asks before it sends this type.
@@ -37,10 +28,11 @@ def require_json(request: Request) -> None:
         received = f"received {sent[:60]!r}" if sent else "none was sent"
         message = f"The body must be JSON; {received}. Send the header 'Content-Type: application/json'."
         raise invalid(FieldError("Content-Type", message), code="unsupported_media_type")
+    return await request.body()
 
 
 def json_body(model: type[BaseModel], examples: Mapping[str, Any]) -> dict[str, Any]:
-    """The `openapi_extra` of a route that uses `read_json`. Examples are keyed by their titles."""
+    """The `openapi_extra` of a route that uses `json_bytes`. Examples are keyed by their titles."""
     schema = model.model_json_schema(ref_template="#/components/schemas/{model}")
     listed = {title: {"summary": title, "value": value} for title, value in examples.items()}
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema, "examples": listed}}}}

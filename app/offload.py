@@ -18,7 +18,7 @@ class Offload:
     """A small body goes to a thread. A large one goes to a child process, which has a GIL of its own."""
 
     def __init__(self) -> None:
-        self._threads = CapacityLimiter(2)
+        self._threads = CapacityLimiter(8)
         self._processes = CapacityLimiter(2)
 
     async def run(self, work: Callable[[bytes, *Arguments], T], body: bytes, *arguments: *Arguments) -> T:

@@ -4,6 +4,7 @@ import gc
 import logging
 import signal
 import socket
+import sys
 from collections.abc import Callable
 
 import uvicorn
@@ -49,6 +50,7 @@ def serve(settings: Settings, database: Database, listener: socket.socket) -> No
         log.info("Jobs run on %s", f"{settings.workers} local workers" if workers else "Celery workers")
         log.info("Serving on http://%s:%d (API docs at /docs)", f"[{host}]" if ":" in host else host, port)
         gc.freeze()  # a full collection of all that was imported would stall a request for 100 ms
+        sys.setswitchinterval(0.0005)  # a request takes the GIL dozens of times, perhaps from a thread that parses
         _Server(config, app.state.service.changes.close).run([listener])
     except KeyboardInterrupt:
         log.info("Stopping")

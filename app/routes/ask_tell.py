@@ -1,13 +1,11 @@
 """Ask and tell: the client evaluates, and the service searches."""
 
-from typing import Any
-
 from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.concurrency import run_in_threadpool
 
 from app.access import Owner
-from app.bodies import json_body, read_json
+from app.bodies import json_body, json_bytes, parse_json
 from app.documents import JsonResponse
 from app.errors import problems
 from app.routes.parameters import Id
@@ -50,9 +48,9 @@ async def ask(id: Id, service: TheService, owner: Owner) -> Response:
 async def tell(id: Id, request: Request, service: TheService, owner: Owner) -> Response:
     """Give the open batch's values, and get the next batch. Repeating the latest tell is harmless."""
 
-    def step(raw: Any) -> Response:
-        told = validated(Told, raw)
+    def step(body: bytes) -> Response:
+        # Python's json module writes a failed evaluation as NaN, and that is what it means here.
+        told = validated(Told, parse_json(body, allow_non_finite=True))
         return JsonResponse(service.external_runs.tell(owner, id, told.batch, told.values, told.violations))
 
-    # Python's json module writes a failed evaluation as NaN, and that is what it means here.
-    return await read_json(request, step, allow_non_finite=True)
+    return await run_in_threadpool(step, await json_bytes(request))

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Request, Response
 from pydantic_core import to_json
 
 from app.access import Owner
-from app.bodies import json_body, parse_json, require_json
+from app.bodies import json_body, json_bytes, parse_json
 from app.documents import JsonResponse
 from app.service import TheService
 from frogleap.limits import Limits
@@ -25,7 +25,6 @@ def _answer(body: bytes, limits: Limits, max_work: int) -> bytes:
 @router.post("/evaluate", response_model=Trial, openapi_extra=json_body(TrialSpec, _EXAMPLES))
 async def evaluate(request: Request, service: TheService, owner: Owner) -> Response:
     """Show how a problem's formulas are read, and their values at any points given. Nothing is stored."""
-    require_json(request)
     limits, max_work = service.settings.limits, service.settings.max_evaluate_work
-    answer = await service.offload.run(_answer, await request.body(), limits, max_work)
+    answer = await service.offload.run(_answer, await json_bytes(request), limits, max_work)
     return Response(answer, media_type=JsonResponse.media_type)

@@ -2,13 +2,13 @@
 
 import asyncio
 from contextlib import aclosing
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
 from app.access import Owner
-from app.bodies import json_body, read_json
+from app.bodies import json_body, json_bytes, parse_json
 from app.documents import JsonResponse
 from app.errors import invalid, not_found, problems
 from app.experiments import Curves, Experiment, ExperimentPage, curves_of, experiment_json, summary_of
@@ -20,6 +20,7 @@ from app.store.idempotency import Idempotency
 from frogleap.comparison.report import report_of
 from frogleap.comparison.tables import TABLE_FORMATS
 from frogleap.errors import FieldError
+from frogleap.limits import Limits
 from frogleap.spec.experiment import ExperimentSpec, read_experiment
 from frogleap.wording import unknown
 
@@ -85,6 +86,11 @@ async def _answer(service: Service, owner: str, experiment_id: str, form: str, u
     return await run_in_threadpool(render)
 
 
+def _read_experiment(body: bytes, key: str | None, limits: Limits) -> tuple[Idempotency, store.StoredExperiment]:
+    raw = parse_json(body)
+    return Idempotency.of(key, raw), store.StoredExperiment.of(read_experiment(raw, limits))
+
+
 @router.post(
     "/experiments",
     status_code=202,
@@ -101,11 +107,8 @@ async def submit_experiment(
     key: IdempotencyKey = None,
 ) -> Response:
     """Queue a job for every run of every algorithm on every problem. They take turns with other people's jobs."""
-
-    def read(raw: Any) -> tuple[Idempotency, store.StoredExperiment]:
-        return Idempotency.of(key, raw), store.StoredExperiment.of(read_experiment(raw, service.settings.limits))
-
-    idempotency, experiment = await read_json(request, read)
+    body = await json_bytes(request)
+    idempotency, experiment = await service.offload.run(_read_experiment, body, key, service.settings.limits)
     experiment_id = await service.call(store.add_experiment, service.database, owner, experiment, idempotency)
     service.wake_workers(len(experiment.runs))
     await _wait_for_end(service, owner, experiment_id, wait)

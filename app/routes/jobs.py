@@ -2,13 +2,13 @@
 
 from contextlib import aclosing
 from datetime import UTC, datetime
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import AfterValidator
 
 from app.access import Owner
-from app.bodies import json_body, read_json
+from app.bodies import json_body, json_bytes, parse_json
 from app.documents import Job, JobPage, JsonResponse, job_json, summary
 from app.errors import not_found, problems
 from app.routes.parameters import Cursor, Id, IdempotencyKey, Limit, Text, Wait
@@ -18,6 +18,7 @@ from app.store.endings import cancel_jobs, end_cancelled
 from app.store.idempotency import Idempotency
 from app.store.tables import Status, jobs
 from frogleap.algorithms import find_algorithm
+from frogleap.limits import Limits
 from frogleap.problems.functions import find_function
 from frogleap.spec import JobSpec, read_spec
 
@@ -60,6 +61,11 @@ async def whole_job(service: Service, owner: str, job_id: str, wait: float = 0) 
     raise not_found("job")
 
 
+def _read_job(body: bytes, key: str | None, limits: Limits) -> tuple[Idempotency, store.StoredSpec]:
+    raw = parse_json(body)
+    return Idempotency.of(key, raw), store.StoredSpec.of(read_spec(raw, limits))
+
+
 @router.post(
     "/jobs",
     status_code=202,
@@ -71,11 +77,7 @@ async def submit_job(
     request: Request, service: TheService, owner: Owner, wait: Wait = 0, key: IdempotencyKey = None
 ) -> Response:
     """Store a job and queue it. Once this has answered 202, the job will end, whatever fails in between."""
-
-    def read(raw: Any) -> tuple[Idempotency, store.StoredSpec]:
-        return Idempotency.of(key, raw), store.StoredSpec.of(read_spec(raw, service.settings.limits))
-
-    idempotency, spec = await read_json(request, read)
+    idempotency, spec = await service.offload.run(_read_job, await json_bytes(request), key, service.settings.limits)
     job_id = await service.call(store.add_job, service.database, owner, spec, idempotency)
     if not spec.columns["external"]:
         service.wake_workers()

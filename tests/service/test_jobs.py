@@ -185,3 +185,11 @@ def test_owners_have_keys_of_their_own(idle_api):
     first = idle_api.post("/jobs", json=SMALL, headers={"Idempotency-Key": "k"}).json()
     idle_api.app.dependency_overrides[caller] = lambda: "someone else"
     assert idle_api.post("/jobs", json=SMALL, headers={"Idempotency-Key": "k"}).json()["id"] != first["id"]
+
+
+def test_a_large_spec_is_read_in_another_process(idle_api, monkeypatch):
+    monkeypatch.setattr("app.routes.jobs.read_spec", None)  # so that reading it in this one would fail
+    spec = {"expression": "sum((x1 - t)^2)", "bounds": [[0, 1]], "data": {"t": [i / 7 for i in range(2000)]}}
+    assert submit(idle_api, spec)["spec"]["data"] == spec["data"]
+    [error] = idle_api.post("/jobs", json=spec | {"expression": "sum(x1 - u)"}).json()["errors"]
+    assert (error["field"], error["column"]) == ("expression", 10)
