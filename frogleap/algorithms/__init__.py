@@ -9,6 +9,9 @@ from frogleap.names import simplified
 _LOCATIONS = {
     "gc-sfla": "sfla:GC_SFLA",
     "sfla": "sfla:SFLA",
+    "cma-es": "cma_es:CMA_ES",
+    "l-shade": "l_shade:L_SHADE",
+    "auto": "auto.portfolio:AUTO",
     "apso": "apso:APSO",
     "gabc": "gabc:GABC",
     "dcpso": "dcpso:DCPSO",

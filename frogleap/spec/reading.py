@@ -84,7 +84,7 @@ def without_nulls(raw: Any, fields: Iterable[str]) -> Any:
 
 
 def _default_algorithm(spec: ProblemSpec) -> str:
-    return "auto" if spec.function is None and "auto" in ALGORITHM_NAMES else "gc-sfla"
+    return "auto" if spec.function is None else "gc-sfla"
 
 
 def read_problem_fields(model: type[SpecT], raw: Any, limits: Limits) -> SpecT:

@@ -1,0 +1,1 @@
+"""`auto`: several solvers under one budget. See docs/solvers.md."""
