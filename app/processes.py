@@ -38,9 +38,17 @@ def worker_environment(settings: Settings) -> dict[str, str]:
     return dict(os.environ) | texts | ONE_THREAD
 
 
-class LocalWorkers:
-    """Each reads a pipe from this process, and stops when it closes: so none outlives even a killed server."""
+def _spawn(module: str, settings: Settings) -> subprocess.Popen[bytes]:
+    """The child reads a pipe from this process, and stops when it closes: so it outlives not even a killed parent."""
+    return subprocess.Popen(python_command(module), stdin=subprocess.PIPE, env=worker_environment(settings))
 
+
+def start_compiler(settings: Settings) -> None:
+    if settings.precompile:
+        threading.Thread(target=_spawn("worker.kernels", settings).wait, name="compiler", daemon=True).start()
+
+
+class LocalWorkers:
     def __init__(self, settings: Settings, database: Database) -> None:
         self._settings = settings
         self._database = database
@@ -49,7 +57,7 @@ class LocalWorkers:
         self._supervisor = threading.Thread(target=self._replace_the_dead, name="supervisor", daemon=True)
 
     def start(self) -> None:
-        self._processes = [self._spawn() for _ in range(self._settings.workers)]
+        self._processes = [_spawn("worker.local", self._settings) for _ in range(self._settings.workers)]
         self._supervisor.start()
 
     def stop(self) -> None:
@@ -67,10 +75,6 @@ class LocalWorkers:
                 process.kill()
                 process.wait()
 
-    def _spawn(self) -> subprocess.Popen[bytes]:
-        environment = worker_environment(self._settings)
-        return subprocess.Popen(python_command("worker.local"), stdin=subprocess.PIPE, env=environment)
-
     def _replace_the_dead(self) -> None:
         while not self._stopping.wait(0.5):
             for place, process in enumerate(self._processes):
@@ -80,7 +84,7 @@ class LocalWorkers:
                 if process.stdin:
                     process.stdin.close()
                 try:
-                    self._processes[place] = self._spawn()
+                    self._processes[place] = _spawn("worker.local", self._settings)
                 except OSError as error:
                     log.error("Cannot start a worker: %s", error)
                 with suppress(*UNAVAILABLE):  # the lease then ends by itself

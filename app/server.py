@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import uvicorn
 
-from app.processes import LocalWorkers
+from app.processes import LocalWorkers, start_compiler
 from app.settings import Settings
 from app.store.database import Database
 
@@ -39,6 +39,7 @@ def serve(settings: Settings, database: Database, listener: socket.socket) -> No
     try:
         if workers:
             workers.start()
+        start_compiler(settings)
         from app.api import create_app  # a second's work, during which the workers start too
 
         app = create_app(settings)

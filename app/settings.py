@@ -30,7 +30,7 @@ class Settings(BaseSettings, Limits):
     host: str = Field("127.0.0.1", description="The address to listen on")
     port: int = Field(8000, ge=0, le=65535, description="The port to listen on")
     workers: NonNegativeInt = Field(default_factory=_cores, description="Worker processes on this machine")
-    precompile: bool = Field(True, description="Idle workers prepare every algorithm before a job asks for it")
+    precompile: bool = Field(True, description="Compile every algorithm in the background on a first start")
     log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least that is logged")
 
     database_connections: PositiveInt = Field(10, description="Database connections of one API process")

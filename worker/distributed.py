@@ -15,11 +15,13 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from app.broker import TASK, Waker, make_celery
 from app.logs import configure_logging
+from app.processes import start_compiler
 from app.settings import Settings
 from app.store.database import Database, cause
 from app.store.queue import count_waiting
 from app.sweeper import Sweeper
-from worker.kernels import prepare_first_kernels
+from frogleap.run import warm_up
+from worker.kernels import FIRST_ALGORITHM
 from worker.runner import Runner
 
 log = logging.getLogger("worker")
@@ -81,7 +83,8 @@ def main() -> None:
     if not settings.broker_url:
         raise SystemExit("Set FROGLEAP_BROKER_URL.")
     configure_logging(settings)
-    prepare_first_kernels()
+    start_compiler(settings)
+    warm_up([FIRST_ALGORITHM])
     _wait_for_database(settings)
     gc.freeze()
 

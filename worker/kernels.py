@@ -1,32 +1,56 @@
-"""Getting the compiled kernels ready before the jobs that need them."""
+"""A process that fills the kernel cache on a first start, so that later jobs need not wait for the compiler.
+
+It is not a thread of a worker, where it would hold the GIL and Numba's lock against a job and leave its memory behind.
+"""
 
 import logging
+import os
+import signal
 import threading
 import time
-from collections.abc import Callable
 
-from frogleap.algorithms import ALGORITHM_NAMES
-from frogleap.run import warm_up
+log = logging.getLogger("worker")
 
-log = logging.getLogger(__name__)
-
+# Each worker prepares this one itself before it takes a job.
 FIRST_ALGORITHM = "gc-sfla"
-QUIET_SECONDS = 1.0
 
 
-def prepare_first_kernels() -> None:
-    warm_up([FIRST_ALGORITHM])
+def _end_with_the_parent() -> None:
+    os.read(0, 1)
+    os._exit(0)
 
 
-def prepare_other_kernels(idle_seconds: Callable[[], float]) -> None:
-    """Load or compile the rest in the background, while the worker has nothing to do. No job waits for all of them."""
+def compile_ahead() -> None:
+    from frogleap.compiled.cache import cache_folder
+    from frogleap.problems.problem import Problem
+    from frogleap.run import warm_up
+    from frogleap.spec import read_spec
 
-    def prepare() -> None:
-        likeliest_first = sorted(ALGORITHM_NAMES, key=lambda name: name != "auto")
-        for names in (*([name] for name in likeliest_first), None):
-            while idle_seconds() < QUIET_SECONDS:
-                time.sleep(QUIET_SECONDS)
-            warm_up(names)
-        log.debug("All kernels are ready")
+    folder = cache_folder()
+    if folder is None or not os.access(folder, os.W_OK):
+        log.info("The kernel cache is not writable, so each worker compiles what it lacks. See FROGLEAP_CACHE_DIR")
+        return
+    started = time.monotonic()
+    # While the workers begin with their algorithm, this begins with the interpreter, which every job needs.
+    own_problem = read_spec({"expression": "x1", "bounds": [[0, 1]]})
+    Problem(own_problem).evaluate([0])
+    warm_up([own_problem.algorithm, FIRST_ALGORITHM])
+    log.info("The default algorithms are ready after %.1f s", time.monotonic() - started)
+    os.nice(5)
+    warm_up()
+    log.info("All algorithms are ready after %.1f s; their kernels are in %s", time.monotonic() - started, folder)
 
-    threading.Thread(target=prepare, name="kernels", daemon=True).start()
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+
+    from app.logs import configure_logging
+    from app.settings import Settings
+
+    configure_logging(Settings())
+    compile_ahead()
+
+
+if __name__ == "__main__":
+    main()

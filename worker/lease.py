@@ -32,7 +32,6 @@ class LeaseKeeper:
         self._database = database
         self._lease_seconds = lease_seconds
         self._lease: Lease | None = None
-        self._released = time.monotonic()
         self._closed = threading.Event()
         threading.Thread(target=self._keep_until_closed, name="lease", daemon=True).start()
 
@@ -42,11 +41,7 @@ class LeaseKeeper:
         try:
             yield lease
         finally:
-            self._released = time.monotonic()
             self._lease = None
-
-    def idle_seconds(self) -> float:
-        return 0 if self._lease else time.monotonic() - self._released
 
     def close(self) -> None:
         self._closed.set()

@@ -52,15 +52,15 @@ def main() -> None:
     # Imported late, so that the signals above are handled from the first moment.
     from app.logs import configure_logging
     from app.settings import Settings
-    from worker.kernels import prepare_first_kernels
+    from frogleap.run import warm_up
+    from worker.kernels import FIRST_ALGORITHM
 
     settings = Settings()
     configure_logging(settings)
-    prepare_first_kernels()
+    warm_up([FIRST_ALGORITHM])
     gc.freeze()
     ready.set()
     work(settings, stopping)
-    os._exit(0)  # a compilation may be under way in another thread, and an orderly exit would pull LLVM from under it
 
 
 if __name__ == "__main__":

@@ -16,7 +16,6 @@ from app.store.progress import Progress, save_progress
 from app.store.queue import Claim, claim_job
 from app.store.tables import Lane
 from frogleap.run import Run
-from worker.kernels import prepare_other_kernels
 from worker.lease import Lease, LeaseKeeper
 from worker.shares import Shares
 
@@ -44,8 +43,6 @@ class Runner:
         self._keeper = LeaseKeeper(database, settings.lease_seconds)
         self._shares = Shares()
         self._name = worker_name(os.getpid())
-        if settings.precompile:
-            prepare_other_kernels(self._keeper.idle_seconds)
 
     def close(self) -> None:
         self._keeper.close()

@@ -25,7 +25,7 @@ def api_client(database_url: str, **settings: Any) -> Iterator[TestClient]:
 @contextmanager
 def worker_thread(database_url: str, **options: Any) -> Iterator[None]:
     """A local worker, which hands back its job when the block ends."""
-    settings, stopping = Settings(database_url=database_url, precompile=False, **options), threading.Event()
+    settings, stopping = Settings(database_url=database_url, **options), threading.Event()
     thread = threading.Thread(target=work, args=(settings, stopping), daemon=True)
     thread.start()
     try:

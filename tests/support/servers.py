@@ -2,6 +2,7 @@
 
 import os
 import sys
+import tempfile
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,7 +11,7 @@ from typing import Any
 
 import httpx
 
-from tests.support.backends import Redis
+from tests.support.backends import Redis, scratch_database
 from tests.support.processes import Process, free_port
 
 FROGLEAP = [sys.executable, "-m", "app.cli"]
@@ -71,3 +72,19 @@ def under_celery(
         redis = stack.enter_context(Redis(folder))
         server = stack.enter_context(Server(folder, database_url, broker_url=redis.url, **settings))
         yield server, stack.enter_context(CeleryWorker(folder, database_url, redis.url, workers, **settings)), redis
+
+
+MODES = ("embedded", "celery")
+
+
+@contextmanager
+def deployed(mode: str, workers: int = 1, **settings: Any) -> Iterator[tuple[Server, Process, Redis | None]]:
+    """The API, the parent of its worker processes, and Redis: embedded on SQLite, or under Celery on PostgreSQL."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if mode == "embedded":
+            with scratch_database("sqlite", folder) as url, Server(folder, url, workers, **settings) as server:
+                yield server, server, None
+        else:
+            with scratch_database("postgresql", folder) as url, under_celery(folder, url, workers, **settings) as parts:
+                yield parts

@@ -1,0 +1,228 @@
+"""The fault run: post jobs while processes are killed, paused and restarted, then check every result and history.
+
+python -m benchmarks.faults [--mode embedded|celery] [--jobs 500] [--faults 50] [--seed 1]
+"""
+
+import argparse
+import random
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
+from dataclasses import dataclass
+from itertools import count, islice
+from pathlib import Path
+
+import httpx
+import psutil
+from sqlalchemy import func, select
+
+from app.settings import Settings
+from app.store.database import Database
+from app.store.tables import jobs
+from benchmarks.report import print_table
+from frogleap.algorithms import ALGORITHM_NAMES
+from frogleap.run import Run
+from frogleap.spec import read_spec
+from tests.support.backends import PrivatePostgresql, Redis
+from tests.support.jobs import Json, outcome, read, undisturbed_outcome
+from tests.support.processes import Process, wait_until
+from tests.support.servers import MODES, CeleryWorker, Server
+
+PROBLEMS: list[Json] = [
+    {"function": "quartic-noise", "dimension": 20},
+    {"function": "rastrigin", "dimension": 30, "instance": 1},
+    {
+        "expression": "sum(x*sin(sqrt(abs(x))))",
+        "goal": "maximize",
+        "variables": [{"name": f"v{i}", "lower": -500, "upper": 500, "step": i % 2 or None} for i in range(12)],
+        "constraints": ["sum(x^2) <= 1e6", "v0 + v2 == 100"],
+    },
+]
+# One job in eight is long enough to be hit between checkpoints; the others are hit while queued or being stored.
+LONG_JOB_SECONDS, SHORT_JOB_SECONDS, LONG_EVERY = 0.5, 0.01, 8
+LONGEST_WAIT_SECONDS = 300
+
+Faults = dict[str, Callable[[], object]]
+
+
+@dataclass(frozen=True)
+class Plan:
+    jobs: int = 500
+    faults: int | None = 50  # None: one of each kind
+    seed: int = 1
+    lease_seconds: float = 2
+    algorithms: tuple[str, ...] = ALGORITHM_NAMES
+
+
+@dataclass(frozen=True)
+class Report:
+    faults: Counter[str]
+    accepted: int
+    stored: int  # more than were accepted would mean that a retry made a second job
+    resumed: int
+    lost: int
+    different: int
+
+
+def make_specs(plan: Plan) -> list[Json]:
+    chance = random.Random(plan.seed)
+    kinds = [problem | {"algorithm": name} for problem in PROBLEMS for name in plan.algorithms]
+    rates = [_evaluations_a_second(kind) for kind in kinds]
+    specs = []
+    for number in range(plan.jobs):
+        kind, rate = chance.choice(list(zip(kinds, rates, strict=True)))
+        seconds = SHORT_JOB_SECONDS if number % LONG_EVERY else LONG_JOB_SECONDS
+        specs.append(kind | {"budget": 1 + int(rate * seconds), "seed": number})
+    return specs
+
+
+def _evaluations_a_second(spec: Json) -> float:
+    run = Run(read_spec(spec | {"budget": 10**6}))
+    started = time.process_time()
+    run.advance(0.03)
+    return run.evaluations / (time.process_time() - started)
+
+
+def post_until_accepted(server: Server, spec: Json) -> Json:
+    def post() -> Json | None:
+        with suppress(httpx.TransportError):
+            answer = server.http.post("/jobs", json=spec, headers={"Idempotency-Key": str(spec["seed"])})
+            if answer.status_code != 503:
+                return dict(answer.raise_for_status().json())
+        return None
+
+    return wait_until(post, LONGEST_WAIT_SECONDS, pause=0.2)
+
+
+def restart(process: Process, how: Callable[[], object]) -> None:
+    how()
+    process.popen.wait()
+    process.start()
+
+
+def pause(processes: list[psutil.Process], seconds: float) -> None:
+    for action, wait in ((psutil.Process.suspend, seconds), (psutil.Process.resume, 0)):
+        for process in processes:
+            with suppress(psutil.NoSuchProcess):
+                action(process)
+        time.sleep(wait)
+
+
+class Deployment(ExitStack):
+    """The service's processes in one of its two modes, and the faults that can strike them."""
+
+    def set_up(self, mode: str, plan: Plan, folder: Path) -> Faults:
+        self._plan = plan
+        settings = {"lease_seconds": plan.lease_seconds, "checkpoint_seconds": 0.05, "slice_seconds": 0.2}
+        return self._embedded(folder, settings) if mode == "embedded" else self._celery(folder, settings)
+
+    def _embedded(self, folder: Path, settings: Json) -> Faults:
+        self.server = server = self.enter_context(Server(folder, f"sqlite:///{folder}/faults.sqlite3", 2, **settings))
+        self._parents: list[Process] = [server]
+        return {
+            "whole server killed": lambda: restart(server, server.kill),
+            "server terminated": lambda: restart(server, server.stop),
+            **self._common_faults(),
+        }
+
+    def _celery(self, folder: Path, settings: Json) -> Faults:
+        postgresql, redis = self.enter_context(PrivatePostgresql()), self.enter_context(Redis(folder))
+        self.server = self.enter_context(Server(folder, postgresql.url, broker_url=redis.url, **settings))
+        self._parents = [
+            self.enter_context(CeleryWorker(folder, postgresql.url, redis.url, **settings)) for _ in range(2)
+        ]
+        return {
+            "whole Celery worker killed": lambda: restart(parent := self._busy()[0], parent.kill),
+            "Celery worker terminated": lambda: restart(parent := self._busy()[0], parent.stop),
+            "Redis restarted, empty": lambda: restart(redis, redis.kill),
+            "Redis frozen": lambda: pause([psutil.Process(redis.popen.pid)], 1),
+            "PostgreSQL crashed": lambda: restart(postgresql, postgresql.kill),
+            "PostgreSQL restarted": lambda: restart(postgresql, postgresql.stop),
+            **self._common_faults(),
+        }
+
+    def _common_faults(self) -> Faults:
+        return {
+            "API killed": lambda: restart(self.server, lambda: self.server.popen.send_signal(signal.SIGKILL)),
+            "worker process killed": lambda: self._busy()[1].kill(),
+            "worker paused past its lease": lambda: pause([self._busy()[1]], self._plan.lease_seconds + 1.5),
+        }
+
+    def _busy(self) -> tuple[Process, psutil.Process]:
+        """A worker process, if possible one that is computing, and its parent."""
+        workers = wait_until(lambda: [(parent, child) for parent in self._parents for child in parent.children()])
+        return max(workers, key=lambda pair: pair[1].status() == psutil.STATUS_RUNNING)
+
+    def has_job_under_way(self) -> bool:
+        answer = self.server.http.get("/jobs?status=running")
+        return answer.is_success and any(job["evaluations"] for job in answer.json()["items"])
+
+
+def _shuffled_rounds(names: list[str], seed: int) -> Iterator[str]:
+    for turn in count():
+        yield from random.Random(f"{seed} {turn}").sample(names, len(names))
+
+
+def fault_run(mode: str, plan: Plan, folder: Path) -> Report:
+    specs = make_specs(plan)
+    with Deployment() as deployment, ThreadPoolExecutor(1) as client:
+        faults = deployment.set_up(mode, plan, folder)
+        server = deployment.server
+        schedule = list(islice(_shuffled_rounds(list(faults), plan.seed), plan.faults or len(faults)))
+        posts = []
+        for step, name in enumerate(schedule):
+            share = specs[step * len(specs) // len(schedule) : (step + 1) * len(specs) // len(schedule)]
+            struck = threading.Event()
+            # Half of the jobs are there when the fault strikes, and half are posted into it.
+            for place, spec in enumerate(share):
+                if place == (len(share) + 1) // 2:
+                    client.submit(struck.wait, 60)
+                posts.append(client.submit(post_until_accepted, server, spec))
+            with suppress(TimeoutError):
+                wait_until(deployment.has_job_under_way, seconds=3, pause=0.02)
+            struck.set()
+            faults[name]()
+        accepted = [post.result() for post in posts]
+        with suppress(TimeoutError):
+            wait_until(lambda: not _unfinished(server), LONGEST_WAIT_SECONDS, pause=0.2)
+        ended = [read(server.http, job) for job in accepted]
+        outcomes = [outcome(server.http, job) for job in ended]
+        with closing(Database(Settings(database_url=server.database_url))) as database, database.read() as connection:
+            stored, resumed = connection.execute(select(func.count(), func.count().filter(jobs.c.attempt > 1))).one()
+    lost = sum(job["status"] != "succeeded" for job in ended)
+    different = sum(found != undisturbed_outcome(spec) for found, spec in zip(outcomes, specs, strict=True))
+    return Report(Counter(schedule), len(accepted), stored, resumed, lost, different)
+
+
+def _unfinished(server: Server) -> bool:
+    answer = server.http.get("/jobs?limit=1000")
+    return not answer.is_success or any(not job["finished_at"] for job in answer.json()["items"])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--mode", choices=MODES, help="default: both")
+    parser.add_argument("--jobs", type=int, default=500, choices=range(1, 1001), metavar="1..1000")
+    parser.add_argument("--faults", type=int, default=50)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    reports = {}
+    for mode in [options.mode] if options.mode else MODES:
+        with tempfile.TemporaryDirectory() as folder:
+            reports[mode] = fault_run(mode, Plan(options.jobs, options.faults, options.seed), Path(folder))
+        print(f"{mode}: " + ", ".join(f"{name} {times}" for name, times in sorted(reports[mode].faults.items())))
+    print_table(
+        ["Mode", "Faults", "Accepted", "Stored", "Resumed", "Lost", "Differing from an undisturbed run"],
+        [[mode, r.faults.total(), r.accepted, r.stored, r.resumed, r.lost, r.different] for mode, r in reports.items()],
+    )
+    sys.exit(any(r.lost or r.different or r.stored != r.accepted for r in reports.values()))
+
+
+if __name__ == "__main__":
+    main()
