@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 
 def simplified(name: str) -> str:
-    """The name without case, spaces, `-`, `_` and `.`."""
-    return re.sub(r"[\s\-_.]", "", name).casefold()
+    """The name without case, spaces, `-`, `_` and `.`. Text pasted from a paper has other dashes."""
+    return re.sub(r"[\s\-_.\u2010-\u2015\u2212]", "", name).casefold()
 
 
 def nearest(name: str, known: Iterable[str]) -> str | None:

@@ -36,12 +36,15 @@ def shown(value: Any) -> str:
     return _REPR.repr(value)
 
 
-def unknown(kind: str, name: str, known: Collection[str]) -> str:
-    """Refuses a name, and offers the nearest known one or, failing that, all of them."""
+def unknown(kind: str, name: str, known: Collection[str], always_list: bool = False) -> str:
+    """Refuses a name, and offers the nearest known one or, failing that, all of them.
+
+    `always_list` is for names where the nearest may well be something else, as `ackley` is for `levy`.
+    """
     refusal = f"There is no {kind} {shown(name)}."
-    if suggestion := nearest(name, known):
-        return f"{refusal} Did you mean {shown(suggestion)}?"
     if not known:
         return f"{refusal} Remove it."
-    listed = ", ".join(printable(candidate) for candidate in list(known)[:25])
-    return f"{refusal} Use one of: {listed}{', ...' if len(known) > 25 else ''}."
+    listed = ", ".join(printable(candidate) for candidate in list(known)[:25]) + (", ..." if len(known) > 25 else "")
+    if suggestion := nearest(name, known):
+        return f"{refusal} Did you mean {shown(suggestion)}?" + (f" There are: {listed}." if always_list else "")
+    return f"{refusal} Use one of: {listed}."

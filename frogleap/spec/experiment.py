@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 from pydantic import BeforeValidator, Field
 
@@ -14,11 +14,12 @@ from frogleap.limits import DEFAULT_LIMITS, Limits
 from frogleap.problems.functions import FUNCTIONS
 from frogleap.spec.messages import validated
 from frogleap.spec.models import MAX_SEED, Document, JobSpec, Point, ProblemSpec, draw_seed
-from frogleap.spec.reading import excess, read_algorithm, read_spec, refuse, without_nulls
+from frogleap.spec.reading import excess, read_algorithm, read_spec, refuse
 from frogleap.wording import shown
 
 _STOP_RULES = ("budget", "target", "time_limit")
 _LONGEST_DEFAULT_LABEL = 60
+_IN_ALGORITHMS = "Put it in an entry of `algorithms`."
 
 
 class AlgorithmEntry(Document):
@@ -31,6 +32,11 @@ class AlgorithmEntry(Document):
 
 class ProblemEntry(ProblemSpec):
     """The problem fields of a job, with stop rules that override the experiment's."""
+
+    misplaced: ClassVar = {
+        **dict.fromkeys(("runs", "seed"), "It is set once for the experiment: put it beside `problems`."),
+        **dict.fromkeys(("algorithm", "parameters"), _IN_ALGORITHMS),
+    }
 
     label: Label = Field(default_factory=str, description="What tables call it. Left out: made from the problem")
     optimum: Number | None = Field(
@@ -46,11 +52,7 @@ EntryT = TypeVar("EntryT", AlgorithmEntry, ProblemEntry)
 
 
 def _named(entry: Any) -> Any:
-    return {"name": entry} if isinstance(entry, str) else without_nulls(entry, AlgorithmEntry.model_fields)
-
-
-def _problem_without_nulls(entry: Any) -> Any:
-    return without_nulls(entry, ProblemEntry.model_fields)
+    return {"name": entry} if isinstance(entry, str) else entry
 
 
 class Place(NamedTuple):
@@ -63,10 +65,15 @@ class Place(NamedTuple):
 class ExperimentSpec(Document):
     """Every algorithm on every problem, `runs` times. The first algorithm is tested against each other one."""
 
+    misplaced: ClassVar = {
+        **dict.fromkeys(ProblemSpec.model_fields, "Put it in each entry of `problems`."),
+        "parameters": _IN_ALGORITHMS,
+    }
+
     algorithms: list[
         Annotated[AlgorithmEntry, BeforeValidator(_named, json_schema_input_type=str | AlgorithmEntry)]
     ] = Field(min_length=1, max_length=100, fail_fast=True, description="Names, or objects with parameters")
-    problems: list[Annotated[ProblemEntry, BeforeValidator(_problem_without_nulls)]] = Field(
+    problems: list[ProblemEntry] = Field(
         min_length=1, max_length=1000, fail_fast=True, description="Each has the problem fields of a job"
     )
     runs: WholeNumber = Field(default=30, ge=1, description="Runs of each algorithm on each problem")
@@ -117,7 +124,7 @@ class ExperimentSpec(Document):
 
 def read_experiment(raw: Any, limits: Limits = DEFAULT_LIMITS) -> ExperimentSpec:
     """The experiment with every default filled in, and every one of its runs known to be valid. Raises SpecError."""
-    spec = validated(ExperimentSpec, without_nulls(raw, ExperimentSpec.model_fields))
+    spec = validated(ExperimentSpec, raw)
     refuse(excess("problems", "pairs of problem and algorithm", spec.cells, limits, "max_experiment_cells"))
     stored = len(spec.model_dump_json(include={"problems"})) * len(spec.algorithms)
     refuse(excess("problems", "bytes (problems x algorithms)", stored, limits, "max_experiment_bytes"))
@@ -175,8 +182,9 @@ def _known_optimum(problem: ProblemSpec) -> float | None:
     if problem.function is None or problem.goal == "maximize" or problem.constraints or problem.variables:
         return None
     coordinate = FUNCTIONS[problem.function].optimum_coordinate
-    in_reach = all(lower <= coordinate <= upper for lower, upper in problem.bound_pairs())
-    return 0.0 if in_reach or problem.instance else None
+    # An instance moves the optimum into the box, but not onto the value of a fixed variable.
+    in_reach = (low < high if problem.instance else low <= coordinate <= high for low, high in problem.bound_pairs())
+    return 0.0 if all(in_reach) else None
 
 
 def _problem_label(problem: ProblemSpec, index: int) -> str:

@@ -7,38 +7,20 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from frogleap.errors import FieldError, SpecError
-from frogleap.names import nearest, simplified
+from frogleap.names import nearest
 from frogleap.spec.models import BRANCH_TAGS
-from frogleap.wording import printable, shown, unknown
+from frogleap.spec.unknown_fields import unknown_field
+from frogleap.wording import printable, shown
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 Location = Sequence[int | str]
 
 MAX_ERRORS = 20
 
-# What other optimization libraries call our fields. Spelling alone would not find these.
-_SYNONYMS = {
-    "expression": ("objective", "formula", "expr", "fun", "func", "f"),
-    "algorithm": ("method", "solver", "optimizer", "algo"),
-    "dimension": ("dim", "dims", "n", "d", "nvar"),
-    "budget": ("evaluations", "maxevals", "maxevaluations", "maxfev", "maxfes", "maxiter", "iterations", "ntrials"),
-    "goal": ("direction", "sense", "maximize", "minimize"),
-    "initial": ("x0", "start", "guess"),
-    "parameters": ("options", "params", "settings"),
-    "time_limit": ("timeout", "maxtime"),
-    "tolerance": ("tol",),
-    "seed": ("rng", "randomstate", "randomseed"),
-    "lower": ("min", "low", "lb", "minimum"),
-    "upper": ("max", "high", "ub", "maximum"),
-    "values": ("choices", "levels"),
-    "runs": ("repeats", "repetitions", "trials"),
-}
-_FIELD_BY_SYNONYM = {synonym: field for field, synonyms in _SYNONYMS.items() for synonym in synonyms}
-
 _OBJECT = ("Must be an object", 'Write it as {"name": value, ...}.')
-_WHOLE = ("Must be a whole number", "Write it without quotes or a fraction.")
-_NUMBER = ("Must be a finite number", "Write a number such as 2.5 or 1e-6, without quotes.")
-_FLAG = ("Must be true or false", "Write it without quotes.")
+_WHOLE = ("Must be a whole number", "Write one such as 30 or 5e5, without quotes or brackets.")
+_NUMBER = ("Must be a finite number", "Write one such as 2.5 or 1e-6, without quotes or brackets.")
+_FLAG = ("Must be true or false", "Write one of those, without quotes.")
 _LIST = ("Must be a list", "Put it in square brackets.")
 # pydantic's error type -> (rule, remedy). A rule may name the entries of the error's context.
 _RULES = {
@@ -50,7 +32,7 @@ _RULES = {
     "finite_number": ("Must be a finite number", "Use a number between -1.79e308 and 1.79e308."),
     "bool_type": _FLAG,
     "bool_parsing": _FLAG,
-    "string_type": ("Must be text", "Put it in double quotes."),
+    "string_type": ("Must be text", "Give one piece of text, in double quotes."),
     "string_unicode": ("Text must be valid Unicode", "Remove the half of a surrogate pair."),
     "string_too_long": ("Must have at most {max_length} characters", "Shorten it."),
     "string_too_short": ("Must not be empty", "Fill it in."),
@@ -67,7 +49,14 @@ _RULES = {
     "less_than": ("Must be below {lt}", "Use a smaller number."),
     "less_than_equal": ("Must be at most {le}", "Use a smaller number."),
 }
-_BOUNDS_REMEDY = "Give [lower, upper] as two finite numbers, or one such pair for each variable."
+# For a value of the wrong shape, an example says more than the type. Keyed by the innermost field's name.
+_SHAPES = {
+    "bounds": "Give [lower, upper] as two finite numbers, or one such pair for each variable.",
+    "variables": 'Give a list such as [{"name": "a", "lower": 0, "upper": 1}].',
+    "constraints": 'Give a list of comparisons in square brackets, such as ["x1 + x2 <= 1"].',
+    "algorithms": 'Give a list such as ["gc-sfla", {"name": "sfla", "parameters": {"reset": "box"}}].',
+    "problems": 'Give a list such as [{"function": "sphere", "dimension": 30}].',
+}
 
 
 def validated(model: type[ModelT], raw: Any, within: str = "") -> ModelT:
@@ -96,7 +85,7 @@ def _message(details: ErrorDetails, location: Location, model: type[BaseModel]) 
     if kind == "value_error":
         return str(context["error"])
     if kind == "extra_forbidden":
-        return _unknown_field(str(location[-1]), _model_at(model, location[:-1]))
+        return unknown_field(str(location[-1]), _model_at(model, location[:-1]))
     if kind == "missing":
         return f"{shown(location[-1])} is required, and was left out. Add it."
     if kind == "literal_error":
@@ -108,14 +97,10 @@ def _message(details: ErrorDetails, location: Location, model: type[BaseModel]) 
         return f"{details['msg']}; received {shown(received)}."
     rule, remedy = _RULES[kind]
     rule = rule.format_map({name: shown(value) for name, value in context.items()})
-    return f"{rule}; received {shown(received)}. {_BOUNDS_REMEDY if 'bounds' in location else remedy}"
-
-
-def _unknown_field(name: str, model: type[BaseModel]) -> str:
-    meant = _FIELD_BY_SYNONYM.get(simplified(name))
-    if meant in model.model_fields:
-        return f"There is no field {shown(name)}. Did you mean {shown(meant)}?"
-    return unknown("field", name, model.model_fields)
+    field = next((part for part in reversed(location) if isinstance(part, str)), "")
+    if field in _SHAPES and (field == "bounds" or kind != "too_long"):
+        remedy = _SHAPES[field]
+    return f"{rule}; received {shown(received)}. {remedy}"
 
 
 def _model_at(model: type[BaseModel], location: Location) -> type[BaseModel]:

@@ -1,10 +1,19 @@
 """The shape of a spec. Rules between fields, limits and defaults that depend on other fields are in reading.py."""
 
 import secrets
-from collections.abc import Sized
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping, Sized
+from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Field, SerializerFunctionWrapHandler, Tag, model_serializer
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    SerializerFunctionWrapHandler,
+    Tag,
+    model_serializer,
+    model_validator,
+)
 
 from frogleap.fields import Flag, Label, Number, Text, WholeNumber
 
@@ -43,6 +52,13 @@ Point = Annotated[
 ]
 
 
+def without_nulls(raw: Any, model: type[BaseModel]) -> Any:
+    """A known field that is null counts as left out."""
+    if not isinstance(raw, dict):
+        return raw
+    return {field: value for field, value in raw.items() if value is not None or field not in model.model_fields}
+
+
 def draw_seed() -> int:
     return secrets.randbelow(2**32)
 
@@ -51,6 +67,12 @@ class Document(BaseModel):
     """An object in a request. An unknown field is most likely a misspelt one, so it is refused."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+    misplaced: ClassVar[Mapping[str, str]] = {}  # a field that people put here by mistake -> what to do instead
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_nulls(cls, raw: Any) -> Any:
+        return without_nulls(raw, cls)
 
     def document(self) -> dict[str, Any]:
         """The JSON form, which can be sent again as it is."""
@@ -59,6 +81,13 @@ class Document(BaseModel):
 
 class Variable(Document):
     """One variable: a range from `lower` to `upper`, or a list of `values`."""
+
+    misplaced: ClassVar = {
+        "bounds": "Give `lower` and `upper`.",
+        "integer": 'Write "type": "integer".',
+        "log": 'Write "scale": "log".',
+        "initial": "Give one `initial` point for all variables, beside `variables`.",
+    }
 
     name: Label = Field(min_length=1, description="What formulas and results call it")
     lower: Number | None = Field(default=None, description="The smallest value allowed")
@@ -110,10 +139,14 @@ class ProblemSpec(Document):
     )
     rotate: Flag = Field(default=False, description="For a `function`: adds a rotation fixed by `instance`")
 
+    @property
+    def has_a_pair_each(self) -> bool:
+        return self.bounds is not None and isinstance(self.bounds[0], list)
+
     def bound_pairs(self) -> list[list[float]]:
         """A `[lower, upper]` for each variable of a spec that has `bounds`."""
         bounds: list[Any] = self.bounds or []
-        return bounds if not bounds or isinstance(bounds[0], list) else [bounds] * self.dimension
+        return bounds if not bounds or self.has_a_pair_each else [bounds] * self.dimension
 
     def variable_list(self) -> list[Variable]:
         """One Variable for each variable, however they were given."""
@@ -125,6 +158,12 @@ class ProblemSpec(Document):
 
 class JobSpec(ProblemSpec):
     """A problem, and how to search it."""
+
+    misplaced: ClassVar = {
+        "runs": "A job is one run. To repeat it, post an experiment.",
+        "wait": "It goes in the address, as in /jobs?wait=60.",
+        "spec": "Send the spec by itself, not the job that holds it.",
+    }
 
     algorithm: Text = Field(
         default_factory=str, description="Left out: `gc-sfla` for a `function`, `auto` for your own problem"

@@ -1,16 +1,16 @@
 """Checks a spec as a whole, and fills in its defaults."""
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from frogleap.algorithms import ALGORITHM_NAMES, find_algorithm
 from frogleap.algorithms.machine import Algorithm, Parameters
 from frogleap.errors import FieldError, SpecError
 from frogleap.limits import DEFAULT_LIMITS, Limits
-from frogleap.problems.functions import FUNCTIONS, find_function
+from frogleap.problems.functions import FUNCTIONS, Function, find_function
 from frogleap.spec.messages import MAX_ERRORS, validated
-from frogleap.spec.models import JobSpec, ProblemSpec
+from frogleap.spec.models import JobSpec, ProblemSpec, without_nulls
 from frogleap.spec.variables import name_errors, named_point_errors, point_errors, range_errors, variable_errors
 from frogleap.wording import shown, unknown
 
@@ -47,8 +47,8 @@ def read_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> JobSpec:
 def read_algorithm(name: str, given: dict[str, Any], dimension: int, limits: Limits) -> tuple[Algorithm, Parameters]:
     algorithm = find_algorithm(name)
     if algorithm is None:
-        raise SpecError(FieldError("algorithm", unknown("algorithm", name, ALGORITHM_NAMES)))
-    parameters = validated(algorithm.parameters, given, within="parameters")
+        raise SpecError(_unknown_algorithm(name))
+    parameters = validated(algorithm.parameters, without_nulls(given, algorithm.parameters), within="parameters")
     needed = 8 * algorithm.state_size(dimension, parameters)
     if needed > limits.max_memory_bytes:
         raise SpecError(
@@ -76,13 +76,6 @@ def excess(field: str, things: str, count: int, limits: Limits, setting: str) ->
         )
 
 
-def without_nulls(raw: Any, fields: Iterable[str]) -> Any:
-    """A known field that is null counts as left out."""
-    if not isinstance(raw, dict):
-        return raw
-    return {field: value for field, value in raw.items() if value is not None or field not in fields}
-
-
 def _default_algorithm(spec: ProblemSpec) -> str:
     return "auto" if spec.function is None else "gc-sfla"
 
@@ -90,11 +83,11 @@ def _default_algorithm(spec: ProblemSpec) -> str:
 def read_problem_fields(model: type[SpecT], raw: Any, limits: Limits) -> SpecT:
     """Checks and fills in everything but the formulas."""
     refuse(_count_errors(raw, limits))
-    spec = validated(model, without_nulls(raw, model.model_fields))
-    refuse(_objective_errors(spec))
+    spec = validated(model, raw)
+    refuse(chain(_objective_errors(spec), _unknown_name_errors(spec), _missing_space_errors(spec)))
     filled: dict[str, Any] = {"dimension": _read_dimension(spec)}
-    if spec.function is not None:
-        filled |= _function_defaults(spec, spec.function, filled["dimension"])
+    if spec.function is not None and (function := find_function(spec.function)):
+        filled |= _function_defaults(spec, function, filled["dimension"])
     spec = spec.model_copy(update=filled)
     refuse(_size_errors(spec, limits))
     refuse(_space_errors(spec))
@@ -132,6 +125,39 @@ def _objective_errors(spec: ProblemSpec) -> Iterator[FieldError]:
                 )
 
 
+def _unknown_algorithm(name: str) -> FieldError:
+    return FieldError("algorithm", unknown("algorithm", name, ALGORITHM_NAMES, always_list=True))
+
+
+def _unknown_name_errors(spec: ProblemSpec) -> Iterator[FieldError]:
+    if spec.function is not None and not find_function(spec.function):
+        hint = " A formula goes in `expression`." if any(symbol in spec.function for symbol in "(^*+") else ""
+        yield FieldError("function", unknown("function", spec.function, FUNCTIONS, always_list=True) + hint)
+    declared = {*spec.data, *spec.definitions, *(variable.name for variable in spec.variables or ())}
+    if (text := (spec.expression or "").strip()).isalpha() and text not in declared and find_function(text):
+        message = f"An expression is a formula; received the name {shown(text)}. Send that as `function`."
+        yield FieldError("expression", message)
+    if isinstance(spec, JobSpec) and "algorithm" in spec.model_fields_set and not find_algorithm(spec.algorithm):
+        yield _unknown_algorithm(spec.algorithm)
+
+
+def _missing_space_errors(spec: ProblemSpec) -> Iterator[FieldError]:
+    if spec.variables is not None:
+        return
+    if not spec.dimension and not spec.has_a_pair_each:
+        yield FieldError(
+            "dimension",
+            "The number of variables is required, and was left out. "
+            "Give `dimension`, a pair of `bounds` for each variable, or `variables`.",
+        )
+    if spec.bounds is None and spec.function is None and (spec.expression is not None or spec.external):
+        yield FieldError(
+            "bounds",
+            "Your own problem needs a range to search, and none was given. "
+            'Add "bounds": [lower, upper], a pair for each variable, or `variables`.',
+        )
+
+
 def _read_dimension(spec: ProblemSpec) -> int:
     if spec.variables is not None and spec.bounds is not None:
         raise SpecError(
@@ -141,18 +167,10 @@ def _read_dimension(spec: ProblemSpec) -> int:
         )
     if spec.variables is not None:
         field, implied = "variables", len(spec.variables)
-    elif spec.bounds is not None and isinstance(spec.bounds[0], list):
-        field, implied = "bounds", len(spec.bounds)
-    elif spec.dimension:
-        return spec.dimension
+    elif spec.has_a_pair_each:
+        field, implied = "bounds", len(spec.bound_pairs())
     else:
-        raise SpecError(
-            FieldError(
-                "dimension",
-                "The number of variables is required, and was left out. "
-                "Give `dimension`, a pair of `bounds` for each variable, or `variables`.",
-            )
-        )
+        return spec.dimension
     if spec.dimension not in (0, implied):
         raise SpecError(
             FieldError(
@@ -164,12 +182,7 @@ def _read_dimension(spec: ProblemSpec) -> int:
     return implied
 
 
-def _function_defaults(spec: ProblemSpec, name: str, dimension: int) -> dict[str, Any]:
-    function = find_function(name)
-    if function is None:
-        is_formula = any(symbol in name for symbol in "(^*+")
-        message = unknown("function", name, FUNCTIONS) + (" A formula goes in `expression`." if is_formula else "")
-        raise SpecError(FieldError("function", message))
+def _function_defaults(spec: ProblemSpec, function: Function, dimension: int) -> dict[str, Any]:
     if dimension < function.min_dimension:
         raise SpecError(
             FieldError(
@@ -201,13 +214,7 @@ def _space_errors(spec: ProblemSpec) -> Iterator[FieldError]:
     if spec.variables is not None:
         for index, variable in enumerate(spec.variables):
             yield from variable_errors(f"variables[{index}]", variable)
-    elif spec.bounds is None:
-        yield FieldError(
-            "bounds",
-            "Your own problem needs a range to search, and none was given. "
-            'Add "bounds": [lower, upper], a pair for each variable, or `variables`.',
-        )
-    elif isinstance(spec.bounds[0], list):
+    elif spec.has_a_pair_each:
         for index, pair in enumerate(spec.bound_pairs()):
             yield from range_errors(f"bounds[{index}]", *pair)
     else:

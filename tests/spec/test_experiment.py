@@ -56,6 +56,7 @@ def test_labels_are_made_up_and_kept_distinct():
         (SPHERE, 0),
         (SPHERE | {"bounds": [1, 2]}, None),
         (SPHERE | {"bounds": [1, 2], "instance": 1}, 0),
+        (SPHERE | {"bounds": [[1, 2], [1, 1]], "instance": 1}, None),
         (SPHERE | {"goal": "maximize"}, None),
         (SPHERE | {"constraints": ["x1 >= 1"]}, None),
         (LINE, None),
@@ -87,6 +88,10 @@ def test_an_optimum_is_assumed_only_where_it_is_known(problem, optimum):
             "max_experiment_bytes",
         ),
         ({"budget": 1e15}, "budget", "max_budget"),
+        ({"dimension": 3}, "dimension", "each entry of `problems`"),
+        ({"problems": ["sphere"]}, "problems[0]", '[{"function": "sphere", "dimension": 30}]'),
+        ({"problems": [SPHERE | {"runs": 3}]}, "problems[0].runs", "beside `problems`"),
+        ({"problems": [SPHERE | {"name": "a"}]}, "problems[0].name", '"label"'),
         ({"repeats": 3}, "repeats", '"runs"'),
     ],
 )

@@ -33,6 +33,29 @@ def test_every_default_is_filled_in():
     assert (spec.bounds, spec.budget, spec.parameters["memeplexes"]) == ([-1.28, 1.28], 30_000, 20)
 
 
+def test_null_counts_as_left_out_at_every_depth():
+    with_nulls = own(ranged(type=None, scale=None), parameters={"reset": None}, seed=1)
+    assert read_spec(with_nulls) == read_spec(own(ranged(), seed=1))
+
+
+def test_a_name_may_be_pasted_with_typeset_dashes():
+    spec = read_spec(SPHERE | {"function": "Schwefel\u20132.22", "algorithm": "GC\u2212SFLA"})
+    assert (spec.function, spec.algorithm) == ("schwefel-2.22", "gc-sfla")
+
+
+@pytest.mark.parametrize(
+    ("raw", "fields"),
+    [
+        ({"function": "sfere", "algorithm": "frog"}, ["function", "algorithm", "dimension"]),
+        ({"expression": "x1"}, ["dimension", "bounds"]),
+    ],
+)
+def test_independent_faults_are_refused_together(raw, fields):
+    with pytest.raises(SpecError) as refused:
+        read_spec(raw)
+    assert [error.field for error in refused.value.errors] == fields
+
+
 def test_a_seed_is_drawn_unless_given():
     assert len({read_spec(SPHERE).seed for _ in range(5)}) > 1
     assert read_spec(SPHERE | {"seed": 0}).seed == 0
@@ -85,6 +108,17 @@ def test_unnamed_variables_count_from_one():
         (SPHERE | {"maxfev": None}, "maxfev", '"budget"'),
         (SPHERE | {"zzz": 1}, "zzz", "Use one of: function"),
         (own({"min": 0, "upper": 1}), "variables[0].min", '"lower"'),
+        (SPHERE | {"generations": 5}, "generations", '"budget"'),
+        (SPHERE | {"runs": 5}, "runs", "post an experiment"),
+        (SPHERE | {"memeplexes": 5}, "memeplexes", "put it in the algorithm's `parameters`"),
+        (SPHERE | {"parameters": {"seed": 5}}, "parameters.seed", "out of `parameters`"),
+        (SPHERE | {"parameters": {"Dmax": 0.1}}, "parameters.Dmax", '"max_step"'),
+        (SPHERE | {"parameters": {"particles": 5}}, "parameters.particles", "of apso, dcpso. Remove it"),
+        (SPHERE | {"algorithm": "gabc", "parameters": {"popsize": 5}}, "parameters.popsize", '"sources"'),
+        (own({"bounds": [0, 1]}), "variables[0].bounds", "`lower` and `upper`"),
+        (SPHERE | {"variables": {"a": [0, 1]}}, "variables", '[{"name": "a", "lower": 0'),
+        (SPHERE | {"function": "levy"}, "function", "rosenbrock"),
+        ({"expression": "Sphere", "bounds": [[0, 1]]}, "expression", "as `function`"),
         (SPHERE | {"function": "akley"}, "function", '"ackley"'),
         (SPHERE | {"function": "sum(x^2)"}, "function", "`expression`"),
         (SPHERE | {"algorithm": "gcsfal"}, "algorithm", '"gc-sfla"'),
