@@ -9,20 +9,14 @@ from itertools import accumulate
 
 import numpy as np
 
-from frogleap.compiled.random import new_generator, uniform_array
+from tests.engine.plain_random import SplitMix
 
 WORST = (math.inf, math.inf)
 
 
-class Dice:
-    def __init__(self, seed):
-        self.generator = new_generator(seed)
-
+class Dice(SplitMix):
     def array(self, *shape):
-        return uniform_array(self.generator, math.prod(shape)).reshape(shape)
-
-    def uniform(self):
-        return self.array(1)[0]
+        return np.array([self.uniform() for _ in range(math.prod(shape))]).reshape(shape)
 
     def below(self, count):
         return int(self.uniform() * count)
@@ -31,15 +25,7 @@ class Dice:
         return math.sqrt(-2 * math.log(1 - self.uniform())) * math.cos(2 * math.pi * self.uniform())
 
     def two_arrays(self, count):
-        """The high and the low half of each word. `uniform` shows only the top 52 bits, so hash the counters here."""
-        words = []
-        for _ in range(count):
-            self.uniform()
-            word = int(self.generator[0])
-            word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-            word = (word ^ word >> 27) * 0x94D049BB133111EB % 2**64
-            words.append(word ^ word >> 31)
-        return np.array([divmod(word, 2**32) for word in words]).T / 2**32
+        return np.array([self.two_uniforms() for _ in range(count)]).T
 
     def points(self, task, count):
         return task.lower + self.array(count, task.dimension) * (task.upper - task.lower)
