@@ -39,7 +39,7 @@ class Task:
 class Batch(NamedTuple):
     """The rows that `ask` fills and `tell` reads. Between the two, the run may move points, to repair them."""
 
-    points: Floats  # (capacity, dimension)
+    points: Floats  # (capacity, dimension), followed by room for a vector that begins in the last row
     values: Floats  # lower is better; +inf where there is none
     violations: Floats  # 0 where feasible; +inf where there is no value
     solvers: Integers  # optional, set by `ask`: the index in Algorithm.solvers of what proposed each point

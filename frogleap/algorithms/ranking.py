@@ -1,8 +1,21 @@
 """The feasibility rule (Deb 2000), by which every algorithm and the run itself compare points."""
 
+import numpy as np
+
 from frogleap.arrays import Floats, Integers
 from frogleap.compiled import inline, kernel
-from frogleap.compiled.lanes import LANES, any_lane, first_lanes, lane, load_masked, spread, where
+from frogleap.compiled.lanes import (
+    LANES,
+    Mask,
+    Words,
+    any_lane,
+    bits_of,
+    first_lanes,
+    from_bits,
+    lane,
+    load_masked,
+    where,
+)
 
 # Up to here, counting each point's betters in vector lanes beats a merge, whose branches can't be predicted.
 _MOST_TO_RANK_BY_COUNTING = 512
@@ -33,21 +46,24 @@ def _are_equal(numbers: Floats, count: int) -> bool:
 
 
 @inline
+def _ones(mask: Mask) -> Words:
+    """Counting in whole numbers saves an instruction, since a comparison gives -1 as it is."""
+    return bits_of(where(mask, from_bits(1), 0.0))
+
+
+@inline
 def _rank_by_counting(values: Floats, count: int, order: Integers) -> None:
     for start in range(0, count, LANES):
         end = min(start + LANES, count)
-        own = load_masked(values, start, first_lanes(count - start))
-        before, among, after = spread(0.0), spread(0.0), spread(0.0)
-        for other in range(0, start, 2):
-            before = before + (where(values[other] <= own, 1.0, 0.0) + where(values[other + 1] <= own, 1.0, 0.0))
+        own, betters = load_masked(values, start, first_lanes(count - start)), bits_of(0.0)
+        for other in range(start):
+            betters = betters + _ones(values[other] <= own)
         for other in range(start, end):
             wins_tie = (values[other] == own) & ~first_lanes(other - start + 1)
-            among = among + where((values[other] < own) | wins_tie, 1.0, 0.0)
-        for other in range(end, count - 1, 2):
-            after = after + (where(values[other] < own, 1.0, 0.0) + where(values[other + 1] < own, 1.0, 0.0))
-        if (count - end) % 2:
-            after = after + where(values[count - 1] < own, 1.0, 0.0)
-        places = before + among + after
+            betters = betters + _ones((values[other] < own) | wins_tie)
+        for other in range(np.uint64(end), np.uint64(count)):
+            betters = betters + _ones(values[other] < own)
+        places = from_bits(betters | bits_of(2.0**52)) - 2.0**52
         for index in range(start, end):
             order[int(lane(places, index - start))] = index
 

@@ -17,18 +17,24 @@ from frogleap.compiled import inline, kernel
 from frogleap.compiled.lanes import (
     LANES,
     aligned_zeros,
-    first_lanes,
+    bits_of,
     lane_positions,
     load,
-    load_masked,
     padded,
     spread,
     store,
-    store_masked,
     where,
 )
 from frogleap.compiled.maths import clip
-from frogleap.compiled.random import Generator, as_two_uniforms, as_uniform, new_generator, next_words, uniform
+from frogleap.compiled.random import (
+    Generator,
+    as_two_uniforms,
+    as_uniform,
+    draw_words,
+    new_generator,
+    next_words,
+    uniform,
+)
 from frogleap.compiled.rows import copy_row
 from frogleap.fields import Number, WholeNumber
 
@@ -55,7 +61,7 @@ class GcSflaParameters(SflaParameters):
 
 _SCATTERING, _CENTERING, _LEAPING = range(3)  # phases of the pond
 _TO_MEMEPLEX_BEST, _TO_GLOBAL_BEST, _RESET = range(3)  # stages of one local step
-_LOWER, _UPPER, _LONGEST_LEAP, _CENTER = range(4)  # rows of Pond.guides
+_LOWER, _UPPER, _LONGEST_LEAP, _CENTER, _WORDS = range(5)  # rows of Pond.guides
 _BEST, _WORST = range(2)  # rows of Pond.extremes
 _MEMEPLEX = np.dtype([("stage", np.int64), ("steps", np.int64)])
 
@@ -63,7 +69,8 @@ _MEMEPLEX = np.dtype([("stage", np.int64), ("steps", np.int64)])
 class Pond(NamedTuple):
     """A shuffle ranks the frogs and gives each the seat of its rank. Memeplex k is the seats k, k + m, k + 2m...
 
-    One more seat, the last, holds Pg, the best point so far.
+    One more seat, the last, holds Pg, the best point so far. Rows are moved in whole vectors, so what follows a
+    frog's last coordinate means nothing, and a batch is written from its first row to its last.
     """
 
     scalars: Records
@@ -94,7 +101,7 @@ def start(task: Task, parameters: SflaParameters, *, centered: bool) -> tuple[Po
     scalars = record(phase=int, active=int, **{name: type(value) for name, value in settings.items()})
     for name, value in settings.items():
         scalars[name] = value
-    guides = aligned_zeros(4, padded(task.dimension))
+    guides = aligned_zeros(5, padded(task.dimension))
     guides[:_CENTER, : task.dimension] = task.lower, task.upper, parameters.max_step * (task.upper - task.lower)
     frogs = aligned_zeros(count + 1, padded(task.dimension))
     frogs[count, : task.dimension] = task.lower if task.start is None else task.start
@@ -173,8 +180,7 @@ def _scatter(pond: Pond, points: Floats, row: int, diagonal: bool) -> None:
         if not diagonal:
             r = as_uniform(next_words(pond.generator, min(LANES, dimension - at)))
         lower, upper = load(pond.guides, _LOWER * width + at), load(pond.guides, _UPPER * width + at)
-        point = clip(lower + r * (upper - lower), lower, upper)  # (3)
-        store_masked(points, row * dimension + at, point, first_lanes(dimension - at))
+        store(points, row * dimension + at, clip(lower + r * (upper - lower), lower, upper))  # (3)
 
 
 @inline
@@ -196,9 +202,11 @@ def _leap(pond: Pond, points: Floats, row: int, worst: int, leader: int) -> None
     centered, per_coordinate = scalars.centered, scalars.weights_per_coordinate
     r1 = spread(0.0 if per_coordinate else uniform(pond.generator))
     r2 = spread(0.0 if per_coordinate else uniform(pond.generator))
+    if per_coordinate:  # in a loop of their own, where one vector's long chain of steps overlaps the next one's
+        draw_words(pond.generator, dimension, guides, _WORDS * width)
     for at in range(0, dimension, LANES):
         if per_coordinate:
-            r1, r2 = as_two_uniforms(next_words(pond.generator, min(LANES, dimension - at)))
+            r1, r2 = as_two_uniforms(bits_of(load(guides, _WORDS * width + at)))
         frog = load(pond.frogs, worst * width + at)
         step = r1 * (load(pond.frogs, leader * width + at) - frog)  # (1)
         if centered:
@@ -206,7 +214,7 @@ def _leap(pond: Pond, points: Floats, row: int, worst: int, leader: int) -> None
         longest = load(guides, _LONGEST_LEAP * width + at)
         point = frog + clip(step, -longest, longest)  # (2)
         point = clip(point, load(guides, _LOWER * width + at), load(guides, _UPPER * width + at))
-        store_masked(points, row * dimension + at, point, first_lanes(dimension - at))
+        store(points, row * dimension + at, point)
 
 
 @inline
@@ -273,7 +281,7 @@ def _row_beats(batch: Batch, row: int, pond: Pond, seat: int) -> bool:
 def _replace(pond: Pond, seat: int, batch: Batch, row: int) -> None:
     dimension, to = batch.points.shape[1], pond.rows[seat] * pond.frogs.shape[1]
     for at in range(0, dimension, LANES):
-        store(pond.frogs, to + at, load_masked(batch.points, row * dimension + at, first_lanes(dimension - at)))
+        store(pond.frogs, to + at, load(batch.points, row * dimension + at))
     pond.values[seat], pond.violations[seat] = batch.values[row], batch.violations[row]
 
 

@@ -11,8 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from frogleap.arrays import Floats
 from frogleap.compiled import inline
-from frogleap.compiled.lanes import Reals, Words, from_bits, lane_numbers
+from frogleap.compiled.lanes import LANES, Reals, Words, from_bits, lane_numbers, store
 
 Generator: TypeAlias = NDArray[np.uint64]
 
@@ -75,6 +76,16 @@ def next_words(generator: Generator, used: int) -> Words:
     words = _compiled_scramble((lane_numbers() + 1) * _GAMMA + generator[0])
     generator[0] += np.uint64(used) * _GAMMA
     return words
+
+
+@inline
+def draw_words(generator: Generator, count: int, target: Floats, offset: int) -> None:
+    """The bits of the next `count` words, in whole vectors."""
+    counters = (lane_numbers() + 1) * _GAMMA + generator[0]
+    generator[0] += np.uint64(count) * _GAMMA
+    for at in range(offset, offset + count, LANES):
+        store(target, at, from_bits(_compiled_scramble(counters)))
+        counters = counters + np.uint64(LANES) * _GAMMA
 
 
 @inline

@@ -12,7 +12,8 @@ import numpy as np
 
 from frogleap.arrays import Flags, Floats, Records
 from frogleap.compiled import inline, kernel
-from frogleap.compiled.lanes import LANES, any_lane, first_lanes, load_masked
+from frogleap.compiled.lanes import LANES, any_lane, bits_of, first_lanes, load, load_masked
+from frogleap.compiled.maths import clip
 from frogleap.compiled.rows import copy_row
 from frogleap.spec.models import ProblemSpec, Variable
 
@@ -70,7 +71,7 @@ def _axis(variable: Variable, choices: list[float]) -> tuple[tuple[float, ...], 
     first, last, stride = (Fraction(repr(number)) for number in (lower, upper, step))
     steps = math.floor((last - first) / stride + Fraction(1, 10**9))
     divisor = math.lcm(first.denominator, stride.denominator)
-    if max(abs(first), abs(last), stride, 1) * divisor > 2**52:
+    if max(abs(first), abs(last), stride, Fraction(1)) * divisor > 2**52:
         divisor = 1
     largest = min(float(first + steps * stride), upper)
     return (STEPPED, lower, largest, float(first * divisor), float(stride * divisor), divisor), (-0.5, steps + 0.5)
@@ -138,18 +139,29 @@ def place(space: Space, coordinates: Floats, first: int, last: int, points: Floa
     Where the space has no axes and nothing is fixed, the two arrays are one.
     """
     width = coordinates.shape[1]
-    for row in range(first, last):
-        outside = first_lanes(0)
-        for at in range(0, width, LANES):
-            present = first_lanes(width - at)
-            x = load_masked(coordinates, row * width + at, present)
-            inside = (x >= load_masked(space.lower, at, present)) & (x <= load_masked(space.upper, at, present))
-            outside = outside | ~inside
-        if any_lane(outside):
+    if _any_outside(space, coordinates, first, last):
+        for row in range(first, last):
             for index in range(width):
                 x, lower = coordinates[row, index], space.lower[index]
-                coordinates[row, index] = min(x, space.upper[index]) if x > lower else lower
+                coordinates[row, index] = min(x, space.upper[index]) if x >= lower else lower
+    if len(space.axes) == 0 and width == points.shape[1]:
+        return
+    for row in range(first, last):
         if width < points.shape[1]:
             copy_row(points, row, space.template, 0, points.shape[1])
         for index in range(len(space.axes)):
             points[row, space.axes[index].variable] = value_at(space, index, coordinates[row, index])
+
+
+@inline
+def _any_outside(space: Space, coordinates: Floats, first: int, last: int) -> bool:
+    width = coordinates.shape[1]
+    for at in range(0, width, LANES):
+        present, moved = first_lanes(width - at), bits_of(0.0)
+        lower, upper = load_masked(space.lower, at, present), load_masked(space.upper, at, present)
+        for row in range(first, last):
+            x = load(coordinates, row * width + at)
+            moved = moved | (bits_of(x) ^ bits_of(clip(x, lower, upper)))
+        if any_lane(present & (moved != 0)):
+            return True
+    return False
