@@ -43,7 +43,9 @@ def minimize(
         history.extend(run.take_history())
         best = run.best
         counts = (run.evaluations, run.invalid_evaluations)
-        return result_of(run.spec.document(), best and best.document(), *counts, run.stop_reason, list(history))
+        return result_of(
+            run.spec.document(), best.document() if best else None, *counts, run.stop_reason, list(history)
+        )
 
     while not run.finished:
         if callable(objective):

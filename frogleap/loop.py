@@ -1,4 +1,4 @@
-"""The one loop: ask, place, repair, evaluate, count, tell. It can pause after any point with no effect on the result."""
+"""The one loop: ask, place, repair, evaluate, account, tell. Where it pauses has no effect on the result."""
 
 import math
 from typing import Any, NamedTuple
@@ -30,7 +30,7 @@ class Kernels(NamedTuple):
     place: int
     repair: int
     evaluate: int
-    count: int
+    account: int
 
 
 class Tally(NamedTuple):
@@ -102,13 +102,13 @@ def drive(
         if progress.external and not progress.told:
             return
         quota -= last - progress.counted
-        call(kernels.count, (tally, batch, last))
+        call(kernels.account, (tally, batch, last))
         if last == progress.asked and progress.stop == _RUNNING and not progress.unasked:
             call(kernels.tell, (state, batch, last))
 
 
 @kernel
-def count(tally: Tally, batch: Batch, last: int) -> None:
+def account(tally: Tally, batch: Batch, last: int) -> None:
     """Apply the NaN rule to the open batch up to `last`, and keep the best, the history and the stop rules."""
     progress, best_row = tally.progress[0], -1
     for row in range(progress.counted, last):

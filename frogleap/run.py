@@ -11,20 +11,15 @@ import numpy as np
 from frogleap import checkpoint as checkpoints
 from frogleap import loop
 from frogleap.algorithms import ALGORITHM_NAMES, find_algorithm
-from frogleap.algorithms.machine import Batch, Task
-from frogleap.arrays import Floats
-from frogleap.compiled.cache import load
+from frogleap.arrays import Floats, Records
 from frogleap.compiled.lanes import LANES
 from frogleap.errors import FieldError, SpecError
-from frogleap.formula.interpreter import evaluate
 from frogleap.history import HistoryPoint
 from frogleap.limits import NO_LIMITS
-from frogleap.problems.equalities import build_repair, equality_residuals
-from frogleap.problems.problem import Problem, point_rows
-from frogleap.problems.repair import repair_rows
-from frogleap.problems.space import build_space, discrete_coordinates, locate, place
+from frogleap.problems.problem import Problem
 from frogleap.spec import JobSpec, read_spec
 from frogleap.told import read_told
+from frogleap.wiring import wire
 
 # The compiled loop returns about this often, so that the clock and Ctrl-C are noticed.
 _SLICE_SECONDS = 0.05
@@ -50,77 +45,21 @@ class Run:
         if algorithm is None:
             raise SpecError(FieldError("algorithm", f"This version has no algorithm {spec.algorithm}. Upgrade it."))
         self.spec = spec
-        self._algorithm = algorithm
+        self._identity = {"algorithm": algorithm.name, "version": algorithm.state_version, "seed": spec.seed}
+        self._solvers = (*(algorithm.solvers or [algorithm.name]), "initial")  # loop.INITIAL_SOLVER is -1
         self._problem = Problem(spec, NO_LIMITS)
-        self._prepare()
+        self._compiled_drive, self._tally, repairs, self._saved = wire(spec, self._problem, algorithm)
+        self._progress = self._tally.progress[0]
+        self._sign = float(self._progress["sign"])
         self._notes = _Notes(opened_at=time.time())
         self._history: list[HistoryPoint] = []
-        self._quota = 1 if self._repairs else max(LANES, _FIRST_SLICE_WORK // self._problem.work)
+        # A repair's cost is not known beforehand; without one, fewer than eight points save nothing.
+        self._least_quota = 1 if repairs else LANES
+        self._quota = 1 if repairs else max(LANES, _FIRST_SLICE_WORK // self._problem.work)
         if checkpoint is not None:
             self._notes = _Notes(**checkpoints.restore(checkpoint, self._identity, self._saved))
         elif spec.external:
             self._drive(1)
-
-    def _prepare(self) -> None:
-        spec, algorithm = self.spec, self._algorithm
-        space = build_space(spec, with_axes=bool(equality_residuals(self._problem.model)))
-        repair = build_repair(self._problem, space)
-        self._repairs = len(repair.residuals) > 0
-        single_point = len(space.lower) == 0
-        start = None
-        if spec.initial is not None and not single_point:
-            start = np.empty(len(space.lower))
-            arguments = (space, np.array(spec.initial, dtype=np.float64), start)
-            load(locate, *arguments).call(*arguments)
-        task = Task(
-            space.lower.copy(),
-            space.upper.copy(),
-            discrete_coordinates(space),
-            start,
-            spec.budget - (start is not None and spec.budget > 1),
-            spec.seed,
-            constrained=bool(spec.constraints),
-            equalities=len(repair.residuals),
-        )
-        if single_point:  # the algorithm is never asked, but the loop needs a state of its type
-            task = Task(np.zeros(1), np.ones(1), np.zeros(1, np.bool_), None, 1, 0)
-        state, capacity = algorithm.start(task, algorithm.parameters.model_validate(spec.parameters))
-        points = point_rows(capacity, spec.dimension)
-        coordinates = np.zeros((capacity, len(space.lower))) if len(space.axes) or single_point else points[:capacity]
-        solvers, slack = np.zeros(capacity, np.int64), np.full(capacity, -1)
-        batch = Batch(coordinates, np.zeros(capacity), np.zeros(capacity), solvers, slack)
-        self._sign = -1.0 if spec.goal == "maximize" else 1.0
-        self._tally = tally = loop.new_tally(
-            points,
-            spec.budget,
-            spec.seed,
-            sign=self._sign,
-            target=-math.inf if spec.target is None else self._sign * spec.target,
-            noisy=self._problem.noisy,
-            external=spec.external,
-            single_point=single_point,
-        )
-        self._progress = tally.progress[0]
-        if start is not None or single_point:
-            points[0] = space.template if single_point else spec.initial
-            for name in ("batch", "asked", "placed", "unasked"):
-                self._progress[name] = 1
-
-        program = self._problem.scoring
-        kernels = loop.Kernels(
-            ask=load(algorithm.ask, state, batch).address,
-            tell=load(algorithm.tell, state, batch, 0).address,
-            place=load(place, space, coordinates, 0, 0, points).address,
-            repair=load(repair_rows, 0, repair, space, batch, 0, 0, points).address if self._repairs else 0,
-            evaluate=load(evaluate, program, points, 0, 0, tally.results).address,
-            count=load(loop.count, tally, batch, 0).address,
-        )
-        self._arguments = (kernels, state, batch, space, repair, program, tally)
-        self._compiled_drive = load(loop.drive, *self._arguments, 0).call
-        self._identity = {"algorithm": algorithm.name, "version": algorithm.state_version, "seed": spec.seed}
-        if coordinates.base is points.base:
-            batch = batch._replace(points=np.zeros(0))  # saved once, as the tally's
-        self._saved = {"algorithm": state, "batch": batch, "tally": tally, "slopes": repair.matrix.entries}
 
     @property
     def stop_reason(self) -> str | None:
@@ -173,7 +112,7 @@ class Run:
             left = min(until, self.spec.time_limit or math.inf) - self._notes.elapsed
             wanted = min(_SLICE_SECONDS, left if left > 0 else seconds)
             quota = int(min(8 * quota, quota * wanted / max(self._notes.elapsed - before, 1e-9)))
-            self._quota = max(quota, 1 if self._repairs else LANES)
+            self._quota = max(quota, self._least_quota)
             if left <= 0:
                 return
 
@@ -212,11 +151,11 @@ class Run:
     def _drive(self, quota: int, waited: float = 0.0) -> None:
         notes, evaluations, passed = self._notes, self.evaluations, self._progress["milestones"]
         started = time.perf_counter()
-        self._compiled_drive(*self._arguments, quota)
+        self._compiled_drive(quota)
         seconds = waited + time.perf_counter() - started
-        pace = seconds / max(self.evaluations - evaluations, 1)
-        for count, value, violation, solver in self._tally.milestones[passed : self._progress["milestones"]].tolist():
-            self._record(count, value, violation, solver, notes.elapsed + (count - evaluations) * pace)
+        if len(reached := self._tally.milestones[passed : self._progress["milestones"]]):
+            pace = seconds / (self.evaluations - evaluations)
+            self._record(reached, notes.elapsed + (reached["evaluations"] - evaluations) * pace)
         notes.elapsed += seconds
         if self.finished:
             self._record_end()
@@ -231,15 +170,15 @@ class Run:
     def _record_end(self) -> None:
         progress = self._progress
         if self._tally.milestones["evaluations"][progress["milestones"] - 1] != self.evaluations:
-            best = progress["best_value"].item(), progress["best_violation"].item(), progress["best_solver"].item()
-            self._record(self.evaluations, *best, self._notes.elapsed)
+            end = progress[["evaluations", "best_value", "best_violation", "best_solver"]].item()
+            self._record(np.array([end], self._tally.milestones.dtype), np.array([self._notes.elapsed]))
 
-    def _record(self, evaluations: int, value: float, violation: float, solver: int, seconds: float) -> None:
-        if value < math.inf:
-            names = self._algorithm.solvers or (self._algorithm.name,)
-            given = solver == loop.INITIAL_SOLVER
-            name = "initial" if given else names[solver]
-            self._history.append(HistoryPoint(evaluations, self._sign * value, violation == 0, seconds, name))
+    def _record(self, milestones: Records, seconds: Floats) -> None:
+        skip = np.count_nonzero(milestones["value"] == math.inf)  # before any point had a value
+        kept = milestones[skip:]
+        columns = (kept["evaluations"], self._sign * kept["value"], kept["violation"] == 0, seconds[skip:])
+        solvers = map(self._solvers.__getitem__, kept["solver"].tolist())
+        self._history += map(HistoryPoint._make, zip(*(column.tolist() for column in columns), solvers, strict=True))
 
 
 @dataclass
