@@ -4,9 +4,12 @@ from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from app.errors import ProblemDocument, answer_errors_with_problems, problems
+from app.limits import BodyLimit
+from app.request_timer import RequestTimer
 from app.routes import ROUTERS
 from app.service import Service
 from app.settings import Settings
@@ -32,14 +35,29 @@ def create_app(settings: Settings) -> FastAPI:
     )
     app.state.service = service
     answer_errors_with_problems(app)
+    _add_middleware(app, service)
     for router in ROUTERS:
         app.include_router(router)
     _complete_schema(app)
     return app
 
 
+def _add_middleware(app: FastAPI, service: Service) -> None:
+    app.add_middleware(BodyLimit, most_bytes=service.settings.max_body_bytes)
+    if origins := service.settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=origins,
+            allow_methods=("GET", "POST", "DELETE"),
+            allow_headers=("*",),
+            allow_private_network=True,
+            expose_headers=("Content-Disposition", "Location", "Retry-After"),
+        )
+    app.add_middleware(RequestTimer, histogram=service.metrics.request_seconds)
+
+
 def _complete_schema(app: FastAPI) -> None:
-    """Add the models that FastAPI doesn't know of: those of problem documents and of `json_body`."""
+    """Add what FastAPI doesn't know of: the guards' refusals, and the models of problems and of `json_body`."""
     generate = app.openapi
 
     def openapi() -> dict[str, Any]:
@@ -51,6 +69,8 @@ def _complete_schema(app: FastAPI) -> None:
         holders = [models["ProblemDocument"]]
         for operations in schema["paths"].values():
             for operation in operations.values():
+                refusals = (401, 403, 429) * ("security" in operation) + (413,) * ("requestBody" in operation)
+                operation["responses"] |= {str(status): answer for status, answer in problems(*refusals).items()}
                 holders += [
                     body.get("schema", {}) for body in operation.get("requestBody", {}).get("content", {}).values()
                 ]

@@ -9,9 +9,11 @@ from collections.abc import Callable
 
 import uvicorn
 
+from app.addresses import CLOSED_TO_NETWORK, is_loopback
 from app.processes import LocalWorkers, start_compiler
 from app.settings import Settings
 from app.store.database import Database
+from app.store.keys import list_keys
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +32,13 @@ class _Server(uvicorn.Server):
 def listen(settings: Settings) -> socket.socket:
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     return socket.create_server((settings.host, settings.port), family=family, backlog=2048)
+
+
+def refusal_to_serve(settings: Settings, database: Database, listener: socket.socket) -> str | None:
+    if settings.open_to_network or is_loopback(listener.getsockname()[0]):
+        return None
+    with database.read() as connection:
+        return None if list_keys(connection) else f"Cannot listen on {settings.host}. {CLOSED_TO_NETWORK}"
 
 
 def serve(settings: Settings, database: Database, listener: socket.socket) -> None:

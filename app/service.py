@@ -5,6 +5,7 @@ import contextvars
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
+from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Concatenate, ParamSpec, TypeVar
 
@@ -13,7 +14,11 @@ from sqlalchemy import Connection
 
 from app.changes import Changes
 from app.external import ExternalRuns
+from app.keyring import Keyring
+from app.limits import RequestRate, WaitingJobs
+from app.metrics import Metrics
 from app.offload import Offload
+from app.retention import keep_only
 from app.settings import Settings
 from app.store.database import Database, DatabaseBusy
 from app.sweeper import Sweeper
@@ -32,6 +37,10 @@ class Service:
         self.changes = Changes(self.database)
         self.external_runs = ExternalRuns(self.database)
         self.offload = Offload()
+        self.keyring = Keyring(self)
+        self.request_rate = RequestRate(settings.max_requests_per_minute)
+        self.waiting_jobs = WaitingJobs(settings.max_waiting_jobs)
+        self.metrics = Metrics()
         self.waker: Waker | None = None
         # Threads of their own, so that costly formulas never keep a simple request from the database.
         self._threads = ThreadPoolExecutor(settings.database_connections, thread_name_prefix="database")
@@ -45,9 +54,14 @@ class Service:
         sweeper = Sweeper(self.settings, self.database, self.waker)
         self.changes.open()
         sweeper.start()
+        chores = [asyncio.create_task(self.keyring.follow_changes())]
+        if days := self.settings.retention_days:
+            chores.append(asyncio.create_task(keep_only(self, timedelta(days=days))))
         try:
             yield
         finally:
+            for chore in chores:
+                chore.cancel()
             self.changes.close()
             sweeper.stop()
             if self.waker:

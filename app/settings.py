@@ -1,12 +1,14 @@
 """Every setting of the service. Each is read from the environment variable FROGLEAP_<NAME>."""
 
+import json
 import os
+import re
 from functools import cached_property
-from typing import Literal
+from typing import Annotated, Literal
 
 from platformdirs import user_data_path
-from pydantic import Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat, PositiveInt, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from frogleap.limits import Limits
 
@@ -22,6 +24,16 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _split(names: object) -> object:
+    """Names are separated by commas, or given as a JSON list."""
+    if not isinstance(names, str):
+        return names
+    return json.loads(names.lower()) if names.startswith("[") else names.lower().replace(",", " ").split()
+
+
+Names = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split)]
+
+
 class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False)
 
@@ -32,6 +44,15 @@ class Settings(BaseSettings, Limits):
     workers: NonNegativeInt = Field(default_factory=_cores, description="Worker processes on this machine")
     precompile: bool = Field(True, description="Compile every algorithm in the background on a first start")
     log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least that is logged")
+    log_format: Literal["text", "json"] = Field("text", description="With `json`, each line is one JSON object")
+    retention_days: float | None = Field(None, gt=0, le=36500, description="Remove what ended this long ago")
+
+    open_to_network: bool = Field(False, description="While there are no keys, serve other machines too")
+    allowed_hosts: Names = Field((), description="While there are no keys, names to answer to beside localhost")
+    cors_origins: Names = Field((), description="Origins of the web pages that may call the API")
+    max_body_bytes: PositiveInt = Field(64 * 2**20, description="Bytes in one request's body")
+    max_waiting_jobs: PositiveInt = Field(200_000, description="Queued jobs of one key")
+    max_requests_per_minute: PositiveInt = Field(120_000, description="Requests of one key to one API process")
 
     database_connections: PositiveInt = Field(10, description="Database connections of one API process")
     database_timeout_seconds: PositiveFloat = Field(10, description="Wait for the database before answering 503")
@@ -59,7 +80,23 @@ class Settings(BaseSettings, Limits):
             raise ValueError("write redis://HOST:PORT/NUMBER")
         return url
 
-    @field_validator("log_level", mode="before")
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _require_host_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(re.fullmatch(r"\*|[\w.-]+", name) for name in names):
+            raise ValueError("write names with no scheme or port, as in frogleap.example.org,api; or * for any")
+        return names
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _require_origins(cls, origins: tuple[str, ...]) -> tuple[str, ...]:
+        # A browser sends an origin with no final slash and no default port.
+        origins = tuple(re.sub(r"^(http://.*):80$|^(https://.*):443$", r"\1\2", each.rstrip("/")) for each in origins)
+        if not all(re.fullmatch(r"\*|[a-z][a-z0-9+.-]*://[^/*]+", origin) for origin in origins):
+            raise ValueError("write origins with no path, as in https://a.example,http://localhost:5173; or * for any")
+        return origins
+
+    @field_validator("log_level", "log_format", mode="before")
     @classmethod
     def _ignore_case(cls, level: object) -> object:
         return level.lower() if isinstance(level, str) else level

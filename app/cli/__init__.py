@@ -2,7 +2,7 @@
 
 import typer
 
-from app.cli import client, service
+from app.cli import client, keys, service
 
 cli = typer.Typer(
     help="Optimization as a service.",
@@ -12,6 +12,7 @@ cli = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 cli.add_typer(service.commands)
+cli.add_typer(keys.commands, name="keys", rich_help_panel=service.PANEL)
 cli.add_typer(client.commands)
 
 

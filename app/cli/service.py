@@ -75,6 +75,8 @@ def serve(
         listener = server.listen(settings)
     except OSError as error:
         fail(f"Cannot listen on {settings.host}:{settings.port}: {error.strerror}. Choose another --host or --port.")
+    if refusal := server.refusal_to_serve(settings, database, listener):
+        fail(refusal)
     server.serve(settings, database, listener)
 
 

@@ -1,6 +1,6 @@
 """The HTTP routes, one module for each resource."""
 
-from app.routes import ask_tell, catalog, data, evaluate, events, experiments, health, history, jobs
+from app.routes import ask_tell, catalog, data, evaluate, events, experiments, health, history, jobs, metrics
 
 ROUTERS = [
     jobs.router,
@@ -12,4 +12,5 @@ ROUTERS = [
     data.router,
     catalog.router,
     health.router,
+    metrics.router,
 ]

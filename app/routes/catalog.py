@@ -5,10 +5,11 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
+from app.access import guard
 from frogleap.algorithms import all_algorithms
 from frogleap.problems.functions import FUNCTIONS
 
-router = APIRouter(tags=["catalog"])
+router = APIRouter(tags=["catalog"], dependencies=[guard])
 
 
 class AlgorithmEntry(BaseModel):

@@ -6,11 +6,11 @@ from collections.abc import AsyncIterator
 from contextlib import aclosing
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Response
+from fastapi import APIRouter, Header, Request, Response
 from fastapi.sse import EventSourceResponse, format_sse_event
 from pydantic_core import to_json
 
-from app.access import Owner
+from app.access import Owner, is_still_admitted
 from app.documents import job_json, summary
 from app.errors import ApiError, problems
 from app.routes.history import job_and_history
@@ -24,10 +24,12 @@ router = APIRouter(tags=["jobs"])
 KEEP_ALIVE_SECONDS = 10
 
 
-async def _events(service: Service, owner: str, job_id: str, after: int) -> AsyncIterator[bytes]:
+async def _events(request: Request, service: Service, owner: str, job_id: str, after: int) -> AsyncIterator[bytes]:
     shown, last_sent = None, time.monotonic()
     async with aclosing(service.changes.moments(job_id, math.inf)) as moments:
         async for _ in moments:
+            if not is_still_admitted(request):
+                return
             try:
                 job, points = await service.read(job_and_history, owner, job_id, after)
                 whole = await whole_job(service, owner, job_id) if job.finished_at else None
@@ -57,6 +59,7 @@ async def _events(service: Service, owner: str, job_id: str, after: int) -> Asyn
 )
 async def stream_events(
     id: Id,
+    request: Request,
     service: TheService,
     owner: Owner,
     after: After = 0,
@@ -69,4 +72,4 @@ async def stream_events(
     """
     await owned_job(service, owner, id)
     headers = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
-    return EventSourceResponse(_events(service, owner, id, max(after, last_event_id)), headers=headers)
+    return EventSourceResponse(_events(request, service, owner, id, max(after, last_event_id)), headers=headers)

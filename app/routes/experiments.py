@@ -1,7 +1,9 @@
 """Posting, reading, listing, cancelling and deleting experiments."""
 
 import asyncio
+import logging
 from contextlib import aclosing
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
@@ -24,6 +26,7 @@ from frogleap.limits import Limits
 from frogleap.spec.experiment import ExperimentSpec, read_experiment
 from frogleap.wording import unknown
 
+log = logging.getLogger(__name__)
 router = APIRouter(tags=["experiments"])
 
 # Each history is about 25 kB, and all that one request needs are in memory at once.
@@ -109,8 +112,10 @@ async def submit_experiment(
     """Queue a job for every run of every algorithm on every problem. They take turns with other people's jobs."""
     body = await json_bytes(request)
     idempotency, experiment = await service.offload.run(_read_experiment, body, key, service.settings.limits)
-    experiment_id = await service.call(store.add_experiment, service.database, owner, experiment, idempotency)
+    admit = partial(service.waiting_jobs.admit, owner, len(experiment.runs))
+    experiment_id = await service.call(store.add_experiment, service.database, owner, experiment, idempotency, admit)
     service.wake_workers(len(experiment.runs))
+    log.info("The experiment was accepted", extra={"experiment": experiment_id, "owner": owner})
     await _wait_for_end(service, owner, experiment_id, wait)
     answer = await _answer(service, owner, experiment_id, format, until_ended=202)
     if not wait:

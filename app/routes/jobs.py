@@ -1,7 +1,9 @@
 """Posting, reading, listing, cancelling and deleting jobs."""
 
+import logging
 from contextlib import aclosing
 from datetime import UTC, datetime
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -22,6 +24,7 @@ from frogleap.limits import Limits
 from frogleap.problems.functions import find_function
 from frogleap.spec import JobSpec, read_spec
 
+log = logging.getLogger(__name__)
 router = APIRouter(tags=["jobs"])
 
 # How long a worker gets to store its best before a cancelled job is ended at its last checkpoint.
@@ -78,9 +81,11 @@ async def submit_job(
 ) -> Response:
     """Store a job and queue it. Once this has answered 202, the job will end, whatever fails in between."""
     idempotency, spec = await service.offload.run(_read_job, await json_bytes(request), key, service.settings.limits)
-    job_id = await service.call(store.add_job, service.database, owner, spec, idempotency)
+    admit = partial(service.waiting_jobs.admit, owner, 1)
+    job_id = await service.call(store.add_job, service.database, owner, spec, idempotency, admit)
     if not spec.columns["external"]:
         service.wake_workers()
+    log.info("The job was accepted", extra={"job": job_id, "owner": owner})
     job = await whole_job(service, owner, job_id, wait)
     location = f"{request.scope.get('root_path', '')}/jobs/{job_id}"
     return JsonResponse(job_json(job), 200 if wait and job.finished_at else 202, {"Location": location})
