@@ -45,7 +45,7 @@ def check_reach(before: Tree, previous: Link, link: Link) -> None:
         operand = operand.operand
     if previous.operator in ("/", "//", "%"):
         head, tail = brief(before) + previous.operator, brief(previous.operand)
-    elif isinstance(operand, tree.Power) and not operand.raised:
+    elif isinstance(operand, tree.Power) and not _ends_clearly(operand, link.position):
         head, tail = f"{brief(operand.base)}^", brief(operand.exponent)
     elif isinstance(operand, tree.Unary) and not isinstance(operand.operand, tree.Group):
         head, tail = "√", brief(operand.operand)
@@ -55,6 +55,14 @@ def check_reach(before: Tree, previous: Link, link: Link) -> None:
     gap = " " if tail[-1].isalpha() and factor[0].isalpha() else ""
     written = f"{head}{tail}{gap}{factor}"
     raise two_readings(written, f"({head}{tail})*{factor}", f"{head}({tail}*{factor})", link.position)
+
+
+def _ends_clearly(power: tree.Power, next_position: int) -> bool:
+    """x²y, e^(-t)y and x^2 y."""
+    exponent = power.exponent
+    if isinstance(exponent, tree.Number) and next_position > exponent.position + len(exponent.text):
+        return True
+    return power.raised or isinstance(exponent, tree.Group)
 
 
 def check_centre_dot(left: Value, right: Value, link: Link) -> None:

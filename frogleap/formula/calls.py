@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable
 from functools import partial, reduce
 
-from frogleap.formula import vectors
+from frogleap.formula import ambiguity, tree, vectors
 from frogleap.formula.frames import Frame, Misfit, Value
-from frogleap.formula.graph import ELEMENTWISE
-from frogleap.formula.tree import CENTRE_DOT, JUXTAPOSED
+from frogleap.formula.graph import ELEMENTWISE, REDUCTIONS
+from frogleap.formula.tree import CENTRE_DOT, JUXTAPOSED, FormulaError, decimal_comma, shortened
+from frogleap.formula.vocabulary import SIGNATURES
 
 _ARITHMETIC = {
     "+": "add",
@@ -20,7 +21,7 @@ _ARITHMETIC = {
     "^": "power",
 }
 _COMPARISONS = {"<": "less", "<=": "less_equal", "==": "equal", "!=": "not_equal"}
-MIRRORED = {">": "<", ">=": "<="}
+_MIRRORED = {">": "<", ">=": "<="}
 
 
 def operate(frame: Frame, operator: str, left: Value, right: Value) -> Value:
@@ -34,8 +35,8 @@ def operate(frame: Frame, operator: str, left: Value, right: Value) -> Value:
         return frame.apply("round", frame.apply("divide", exact, right))
     if operator in ("and", "or"):
         outcome = frame.apply("minimum" if operator == "and" else "maximum", truth(frame, left), truth(frame, right))
-    elif operator in MIRRORED:
-        outcome = frame.apply(_COMPARISONS[MIRRORED[operator]], right, left)
+    elif operator in _MIRRORED:
+        outcome = frame.apply(_COMPARISONS[_MIRRORED[operator]], right, left)
     else:
         outcome = frame.apply(_COMPARISONS[operator], left, right)
     return outcome._replace(boolean=True)
@@ -49,6 +50,21 @@ def operate_on_one(frame: Frame, operator: str, value: Value) -> Value:
 
 def truth(frame: Frame, value: Value) -> Value:
     return value if value.boolean else operate(frame, "!=", value, frame.number(0))
+
+
+def check_argument_count(call: tree.Call) -> None:
+    fewest, most, example = SIGNATURES[call.function]
+    count = len(call.arguments)
+    if fewest <= count <= most:
+        return
+    for left, right in zip(call.arguments, call.arguments[1:], strict=False):
+        before, after = ambiguity.last_number(left), ambiguity.first_number(right)
+        if count > most and before and after and after.position == before.position + len(before.text) + 1:
+            raise decimal_comma(shortened(before.text), shortened(after.text), after.position - 1)
+    reduces = call.function in (*REDUCTIONS, "mean", "norm", "sumsq")
+    several = f"; for several values, write {call.function}([a, b])" if reduces and count > 1 else ""
+    given = f"{count} argument" + "s" * (count != 1)
+    raise FormulaError(f"{call.function} is written {example}, but here it has {given}{several}", call.position)
 
 
 def call(frame: Frame, function: str, arguments: list[Value]) -> Value:
@@ -123,6 +139,19 @@ def _round(frame: Frame, value: Value, decimals: Value | None = None) -> Value:
     return frame.apply("divide", frame.apply("round", frame.apply("multiply", value, scale)), scale)
 
 
+def _filled(number: float, frame: Frame, count: Value) -> Value:
+    zeros = frame.apply("multiply", vectors.counted(frame, [count], whole_only=True), frame.number(0))
+    return frame.apply("add", zeros, frame.number(number))
+
+
+def _linspace(frame: Frame, first: Value, last: Value, count: Value) -> Value:
+    gaps = frame.apply("maximum", frame.apply("subtract", count, frame.number(1)), frame.number(1))
+    shares = frame.apply("divide", vectors.counted(frame, [count], whole_only=True), gaps)
+    # Weighing both ends gives each of them exactly.
+    rest = frame.apply("multiply", frame.apply("subtract", frame.number(1), shares), first)
+    return frame.apply("add", rest, frame.apply("multiply", shares, last))
+
+
 def _cumsum(frame: Frame, value: Value) -> Value:
     node, edges = frame.as_vector(value)
     return Value(frame.graph.cumsum(node, edges) if node.length else node, edges, value.varies)
@@ -157,6 +186,11 @@ _COMPOSED: dict[str, Callable[..., Value]] = {
     "norm": _norm,
     "hypot": _hypot,
     "square": _square,
+    "sumsq": lambda frame, value: frame.reduce("sum", _square(frame, value)),
+    "flip": lambda frame, value: vectors.sliced(frame, value, None, None, frame.number(-1)),
+    "zeros": partial(_filled, 0),
+    "ones": partial(_filled, 1),
+    "linspace": _linspace,
     "pow": lambda frame, base, exponent: frame.apply("power", base, exponent),
     "log": _log,
     "round": _round,

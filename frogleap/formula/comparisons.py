@@ -2,11 +2,12 @@
 
 from typing import Literal
 
-from frogleap.formula import tree
+from frogleap.formula import loops, tree
 from frogleap.formula.frames import Frame
-from frogleap.formula.lowering import Lowering, Steps
+from frogleap.formula.lowering import Lowering
 from frogleap.formula.model import Comparison
 from frogleap.formula.reading import brief
+from frogleap.formula.steps import Steps
 from frogleap.formula.tree import FormulaError, Tree
 
 _RELATIONS: dict[str, Literal["<=", "<", "=="]] = {"<=": "<=", ">=": "<=", "<": "<", ">": "<", "==": "=="}
@@ -27,7 +28,7 @@ def _comparisons(constraint: Tree, lowering: Lowering) -> Steps[list[Comparison]
             case tree.Conjunction():
                 pending += [(link.operand, frame) for link in reversed(part.links)] + [(part.first, frame)]
             case tree.Generator():
-                passes = yield from lowering.passes(part, frame)
+                passes = yield from loops.passes(lowering, part, frame)
                 if passes.kept:
                     raise FormulaError(
                         "a constraint's `if` must not depend on the variables; use where(…)", part.position
@@ -38,6 +39,9 @@ def _comparisons(constraint: Tree, lowering: Lowering) -> Steps[list[Comparison]
             case tree.Disjunction():
                 advice = "for `a <= 0 or b <= 0`, write min(a, b) <= 0"
                 raise FormulaError(f"a constraint cannot use `or`; {advice}", part.links[0].position)
+            case tree.Call(function="any") | tree.Unary(operator="not"):
+                advice = "write max(x) >= 0 for any(x >= 0), and a <= b for not a > b"
+                raise FormulaError(f"a constraint cannot use `any` or `not`; {advice}", part.position)
             case _:
                 advice = f"write for example `{brief(part)} <= 0`"
                 raise FormulaError(f"a constraint needs a comparison (<=, >= or ==); {advice}", 0)

@@ -1,45 +1,27 @@
-"""Tree -> graph.
+"""Tree -> graph."""
 
-The methods for trees with parts are coroutines: one yields a part and is sent its value. `finish` runs them on a
-stack of its own, so neither deep brackets nor a long chain of definitions meets Python's recursion limit.
-"""
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
 
-import math
-from collections.abc import Callable, Generator
-from typing import Any, NamedTuple, TypeAlias, TypeVar
-
-import numpy as np
-
-from frogleap.formula import ambiguity, calls, tree, vectors
+from frogleap.formula import ambiguity, calls, loops, tree, vectors
 from frogleap.formula.frames import Frame, Misfit, Value
-from frogleap.formula.graph import TooLarge
-from frogleap.formula.reading import brief
+from frogleap.formula.parser import parse
 from frogleap.formula.scope import Scope
-from frogleap.formula.tokens import decimal_comma, too_deep
+from frogleap.formula.steps import Steps, Walk, each
 from frogleap.formula.tree import FormulaError, Link, Tree, shortened
-from frogleap.formula.vocabulary import SIGNATURES
-
-Result = TypeVar("Result")
-Steps: TypeAlias = Generator[tuple[Tree, Frame], Value, Result]
-# What a pass that fails the loop's `if` contributes.
-_NEUTRAL = {"sum": 0.0, "mean": 0.0, "prod": 1.0, "min": math.inf, "max": -math.inf}
+from frogleap.formula.vocabulary import DERIVED
+from frogleap.limits import DEFAULT_LIMITS
 
 
-class Passes(NamedTuple):
-    frame: Frame
-    kept: Value | None  # the outcome of the `if` clauses that depend on the variables
-
-
-class Lowering:
+class Lowering(Walk):
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
         self.root = Frame(scope.graph)
         # The definitions being read, outermost first. After an error, the last is the one that holds it.
         self.open_definitions: dict[str, None] = {}
         self._values: dict[str | float, Value] = {}
-        self._position = 0
         self._methods: dict[type, Callable[[Any, Frame], Steps[Value]]] = {
-            tree.Name: self._definition,
             tree.Unary: self._unary,
             tree.Power: self._power,
             tree.Sum: self._chain,
@@ -52,61 +34,30 @@ class Lowering:
             tree.Index: self._index,
             tree.Slice: self._slice,
             tree.Listing: self._listing,
-            tree.Generator: self._generator,
+            tree.Generator: partial(loops.listed, self),
         }
 
     def value(self, formula: Tree) -> Value:
-        return self.finish(self._each([formula], self.root))[0]
+        return self.finish(each([formula], self.root))[0]
 
-    def finish(self, steps: Steps[Result]) -> Result:
-        stack: list[Steps[Any]] = [steps]
-        value: Any = None
-        try:
-            while stack:
-                try:
-                    part, frame = stack[-1].send(value)
-                except StopIteration as stop:
-                    stack.pop()
-                    value = stop.value
-                    continue
-                while isinstance(part, tree.Group):
-                    part = part.inner
-                value = self._leaf(part, frame)
-                if value is None:
-                    stack.append(self._methods[type(part)](part, frame))
-        except (Misfit, TooLarge) as error:
-            raise FormulaError(str(error), self._position) from None
-        return value  # type: ignore[no-any-return]
-
-    def at(self, position: int) -> None:
-        """Say where the next operation stands in the text, in case it is refused."""
-        self._position = position
-
-    def _leaf(self, part: Tree, frame: Frame) -> Value | None:
-        self._position = part.position
+    def start(self, part: Tree, frame: Frame) -> Value | Steps[Value]:
         if isinstance(part, tree.Number):
             if part.value not in self._values:
                 self._values[part.value] = frame.number(part.value)
             return self._values[part.value]
         if not isinstance(part, tree.Name):
-            return None
+            return self._methods[type(part)](part, frame)
         if part.text in frame.loop_names:
             return frame.loop_value(part.text)
         if part.text not in self._values:
             if part.text in self.scope.definitions:
-                return None
+                return self._definition(part)
             if not (value := self.scope.find(part.text)):
                 raise self.scope.unknown(part, frame.loop_names)
             self._values[part.text] = value
         return self._values[part.text]
 
-    def _each(self, parts: list[Tree], frame: Frame) -> Steps[list[Value]]:
-        values = []
-        for part in parts:
-            values.append((yield part, frame))
-        return values
-
-    def _definition(self, name: tree.Name, frame: Frame) -> Steps[Value]:
+    def _definition(self, name: tree.Name) -> Steps[Value]:
         if name.text in self.open_definitions:
             opened = list(self.open_definitions)
             circle = " -> ".join([*opened[opened.index(name.text) :], name.text])
@@ -169,14 +120,14 @@ class Lowering:
     def _conditional(self, choice: tree.Conditional, frame: Frame) -> Steps[Value]:
         condition = yield choice.condition, frame
         if condition.node.constant is None or condition.edges is not None:
-            options = yield from self._each([choice.chosen, choice.otherwise], frame)
+            options = yield from each([choice.chosen, choice.otherwise], frame)
             self.at(choice.position)
             return frame.apply("where", condition, *options)
         # Each branch is read only for the rows that take it, so `x[i + 1] if i < n - 1 else 0` stays inside x.
         taken = condition.node.constant != 0
         branches = []
         for part, rows in ((choice.chosen, taken), (choice.otherwise, ~taken)):
-            branch = self._checked(frame.filtered(rows), choice)
+            branch = loops.check_depth(frame.filtered(rows), choice)
             branches.append((branch, (yield part, branch)))
         return vectors.merged(frame, branches)
 
@@ -184,6 +135,9 @@ class Lowering:
         source = yield index.source, frame
         chosen = yield index.index, frame
         self.at(index.position)
+        if index.is_subscript:
+            self.scope.check_subscripts(source, chosen, uses_n="n" in self._values)
+            chosen = frame.apply("subtract", chosen, frame.number(1))
         return vectors.index(frame, source, chosen)
 
     def _slice(self, part: tree.Slice, frame: Frame) -> Steps[Value]:
@@ -195,106 +149,36 @@ class Lowering:
         return vectors.sliced(frame, source, *bounds)
 
     def _listing(self, listing: tree.Listing, frame: Frame) -> Steps[Value]:
-        items = yield from self._each(listing.items, frame)
+        items = yield from each(listing.items, frame)
         self.at(listing.position)
         if len(items) == 1 and items[0].edges is not None:  # [… for …], or square brackets used as round ones
             return items[0]
         return vectors.listed(frame, items)
 
     def _call(self, call: tree.Call, frame: Frame) -> Steps[Value]:
-        _check_argument_count(call)
+        calls.check_argument_count(call)
         only = tree.ungrouped(call.arguments[0]) if len(call.arguments) == 1 else None
         if isinstance(only, tree.Listing) and len(only.items) == 1 and isinstance(only.items[0], tree.Generator):
-            if call.function in _NEUTRAL:
-                return (yield from self._reduction(call, only.items[0], frame, numbers_only=True))
-        elif isinstance(only, tree.Generator) and call.function in _NEUTRAL:
-            return (yield from self._reduction(call, only, frame, numbers_only=False))
-        arguments = yield from self._each(call.arguments, frame)
+            if call.function in loops.NEUTRAL:
+                return (yield from loops.reduction(self, call, only.items[0], frame, numbers_only=True))
+        elif isinstance(only, tree.Generator) and call.function in loops.NEUTRAL:
+            return (yield from loops.reduction(self, call, only, frame, numbers_only=False))
+        arguments = yield from each(call.arguments, frame)
         self.at(call.position)
+        if call.function in DERIVED:
+            return _derived(call.function, arguments[0], frame)
         return calls.call(frame, call.function, arguments)
 
-    def _reduction(self, call: tree.Call, loop: tree.Generator, frame: Frame, numbers_only: bool) -> Steps[Value]:
-        inner, kept = yield from self.passes(loop, frame)
-        body = yield loop.body, inner
-        self.at(call.position)
-        if numbers_only:  # NumPy would reduce a list of vectors to one number, and Python to a vector
-            body = vectors.single_numbers(inner, body, "each item of a list")
-        if kept:
-            body = inner.apply("where", kept, body, inner.number(_NEUTRAL[call.function]))
-        if call.function != "mean":
-            return vectors.reduced_over_passes(frame, inner, call.function, body)
-        counted = vectors.collected(frame, inner, kept or inner.number(1))
-        frame.check_filled("mean", counted)
-        total = vectors.reduced_over_passes(frame, inner, "sum", body)
-        return frame.apply("divide", total, frame.reduce("sum", counted))
 
-    def _generator(self, loop: tree.Generator, frame: Frame) -> Steps[Value]:
-        inner, kept = yield from self.passes(loop, frame)
-        body = yield loop.body, inner
-        self.at(loop.position)
-        if kept:
-            raise Misfit("an `if` may depend on the variables only in sum, prod, min, max or mean; use where(…)")
-        return vectors.collected(frame, inner, vectors.single_numbers(inner, body, "each item of a list"))
-
-    def passes(self, loop: tree.Generator, frame: Frame) -> Steps[Passes]:
-        """The frame in which a generator's body is read."""
-        kept = None
-        for clause in loop.clauses:
-            outer = frame
-            if isinstance(clause, tree.Loop):
-                frame = yield from self._loop(clause, frame)
-            else:
-                condition = calls.truth(frame, vectors.single_numbers(frame, (yield clause, frame), "a loop's `if`"))
-                if condition.node.constant is None:
-                    kept = frame.in_every_row(calls.operate(frame, "and", kept, condition) if kept else condition)
-                    continue
-                frame = frame.filtered(condition.node.constant != 0)
-            self._checked(frame, loop)
-            if kept:
-                kept = kept._replace(node=outer.graph.gather(kept.node, frame.parent_rows))
-        return Passes(frame, kept)
-
-    def _loop(self, loop: tree.Loop, frame: Frame) -> Steps[Frame]:
-        source = tree.ungrouped(loop.source)
-        if isinstance(source, tree.Call) and source.function in ("zip", "enumerate"):
-            _check_argument_count(source)
-            columns = yield from self._each(source.arguments, frame)
-            if source.function == "enumerate":
-                first = columns[1] if len(columns) > 1 else frame.number(0)
-                stop = frame.apply("add", first, calls.call(frame, "len", columns[:1]))
-                columns = [vectors.counted(frame, [first, stop], whole_only=True), columns[0]]
-        else:
-            columns = [(yield source, frame)]
-        self.at(source.position)
-        if len(columns) != len(loop.names):
-            raise Misfit(f"the loop names {len(loop.names)} values, but `{brief(source)}` gives {len(columns)} a pass")
-        if any(column.edges is None for column in columns):
-            raise Misfit(f"a loop runs over a vector, and `{brief(source)}` is one number; write range(…) to count")
-        # As in Python, zip ends with its shortest vector: zip(x, x[1:]).
-        extents = [frame.extents(column, frame.count) for column in columns]
-        counts = np.minimum.reduce([lengths for _, lengths in extents])
-        inner = frame.repeated(counts)
-        for name, column, (starts, _) in zip(loop.names, columns, extents, strict=True):
-            inner.bind(name.text, frame.graph.gather(column.node, frame.runs(starts, counts)))
-        return inner
-
-    def _checked(self, frame: Frame, where: Tree) -> Frame:
-        if frame.depth > frame.graph.limits.max_nesting:
-            raise too_deep(frame.graph.limits.max_nesting, where.position)
-        return frame
+@cache
+def _derivation(function: str) -> Tree:
+    return parse(DERIVED[function], {"a"}, DEFAULT_LIMITS.max_nesting).tree
 
 
-def _check_argument_count(call: tree.Call) -> None:
-    fewest, most, example = SIGNATURES[call.function]
-    count = len(call.arguments)
-    if fewest <= count <= most:
-        return
-    for left, right in zip(call.arguments, call.arguments[1:], strict=False):
-        before, after = ambiguity.last_number(left), ambiguity.first_number(right)
-        if count > most and before and after and after.position == before.position + len(before.text) + 1:
-            raise decimal_comma(shortened(before.text), shortened(after.text), after.position - 1)
-    several = f"; for several values, write {call.function}([a, b])" if call.function in (*_NEUTRAL, "norm") else ""
-    given = f"{count} argument" + "s" * (count != 1)
-    raise FormulaError(
-        f"{call.function} is written {example}, but here it has {given}{several * (count > 1)}", call.position
-    )
+def _derived(function: str, argument: Value, frame: Frame) -> Value:
+    lowering = Lowering(Scope(frame.graph, frame.graph.variables))
+    lowering._values["a"] = Value(argument.node)  # elementwise, so the argument's rows and edges don't matter
+    try:
+        return argument._replace(node=lowering.value(_derivation(function)).node, boolean=False)
+    except FormulaError as error:  # past a limit; its position is not one in the user's text
+        raise Misfit(error.message) from None

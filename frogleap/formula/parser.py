@@ -9,6 +9,9 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedToken, v_args
 
 from frogleap.formula import tree
+from frogleap.formula.headings import check_opening
+from frogleap.formula.pasted import plain_text
+from frogleap.formula.spreadsheet import check_same_in_spreadsheets
 from frogleap.formula.tokens import Scanner
 from frogleap.formula.tree import FormulaError, Tree, shortened, two_readings
 from frogleap.formula.vocabulary import NUMPY_EXTREMES, function_named
@@ -20,8 +23,14 @@ class Formula:
     names: frozenset[str]  # every name that it uses and that no `for` of its own introduces
 
 
-def parse(text: str, declared: Container[str], max_nesting: int, start: int = 0) -> Formula:
+def parse(
+    text: str, declared: Container[str], max_nesting: int, start: int = 0, from_spreadsheet: bool = False
+) -> Formula:
+    text = plain_text(text)
+    check_opening(text, start, declared)
     tokens = Scanner(text, declared, max_nesting).scan(start)
+    if from_spreadsheet:
+        check_same_in_spreadsheets(tokens, text)
     if not tokens:
         raise FormulaError("the formula is empty; write one such as sum(x^2)", start)
     state = _parser().parse_interactive("").parser_state
@@ -59,11 +68,16 @@ def _misplaced(token: Token, previous: Token | None, expected: set[str]) -> Form
         place = _at(previous if token.type == "$END" else token)
         return FormulaError(f"a number, a name or a bracket must follow `{previous}`; {advice}", place)
     if token.type == "COMMA":
-        advice = "commas only separate a function's arguments or a list's items, and decimals take a point (1.5)"
+        advice = (
+            "commas only separate a function's arguments or a list's items; write a decimal as 1.5, each constraint "
+            "by itself, and a cell of a table as a[i*columns + j]"
+        )
     elif token.type == "COLON":
-        advice = "a colon only belongs in a slice such as x[1:]; for a run of numbers, write arange(1, n + 1)"
+        advice = "a colon only belongs in a slice such as x[1:], which counts from 0; for 1:n, write arange(1, n + 1)"
     elif "ELSE" in expected and "FOR" not in expected:
         advice = "a choice is written `a if condition else b`"
+    elif token.type == "IN" and "FOR" in expected:
+        advice = "for a range, write 0 <= a <= 1"
     elif token.type in ("IN", "FOR") or expected & {"IN", "NAME"}:
         advice = "a loop is written sum(x[i] for i in range(n))"
     else:
@@ -90,6 +104,10 @@ def _without_bare_generator(items: list[Tree]) -> list[Tree]:
         if len(items) > 1 and isinstance(item, tree.Generator):
             raise FormulaError("beside other items, a `for` needs brackets that show what it repeats", item.position)
     return items
+
+
+def _enclosed(part: Tree) -> Tree:
+    return tree.Group(part.position, part) if isinstance(part, tree.Chain) else part
 
 
 def _numpy_extreme(function: Token, arguments: list[Tree]) -> Tree:
@@ -159,11 +177,26 @@ class _Builder(Transformer[Token, Tree]):
     def listing(self, opening: Token, items: list[Tree]) -> Tree:
         return tree.Listing(_at(opening), _without_bare_generator(items))
 
-    def bars(self, opening: Token, inner: Tree) -> Tree:
+    def bars(self, opening: Token, inner: Tree, order: Token | None) -> Tree:
+        function, arguments = "abs" if opening == "|" and not order else "norm", [inner]
         # Doubled bars are a norm: nobody takes the absolute value twice.
         if isinstance(inner, tree.Call) and inner.function == "abs" and inner.position == _at(opening) + 1:
-            return tree.Call(_at(opening), "norm", inner.arguments)
-        return tree.Call(_at(opening), "abs" if opening == "|" else "norm", [inner])
+            function, arguments = "norm", inner.arguments
+        if order:
+            arguments.append(self.number(order))
+        return tree.Call(_at(opening), function, arguments)
+
+    def quotient(self, command: Token, _open: Token, above: Tree, between: Token, _below: Token, below: Tree) -> Tree:
+        if between != tree.JUXTAPOSED:
+            raise FormulaError("a fraction is written \\frac{a}{b}; remove this operator", _at(between))
+        divided = tree.Product(_at(command), _enclosed(above), [tree.Link("/", _at(command), _enclosed(below))])
+        return tree.Group(_at(command), divided)
+
+    def series(self, sign: Token, _for: Token, name: Token, _in: Token, *parts: Any) -> Tree:
+        first, _, last, body = parts
+        stop = tree.Sum(last.position, last, [tree.Link("+", last.position, tree.Number(last.position, "1", 1))])
+        loop = tree.Loop([tree.Name(_at(name), name.value)], tree.Call(_at(sign), "range", [first, stop]))
+        return tree.Call(_at(sign), sign.value, [tree.Generator(_at(sign), body, [loop])])
 
     def arguments(self, _open: Token, items: list[Tree] | None) -> list[Tree]:
         return _without_bare_generator(items or [])
@@ -186,6 +219,9 @@ class _Builder(Transformer[Token, Tree]):
 
     def index(self, source: Tree, opening: Token, index: Tree) -> Tree:
         return tree.Index(_at(opening), source, index)
+
+    def subscript(self, source: Tree, opening: Token, index: Tree) -> Tree:
+        return tree.Index(_at(opening), source, index, is_subscript=True)
 
     def slice(self, source: Tree, opening: Token, start: Tree | None, _: Token, stop: Tree | None, *rest: Any) -> Tree:
         return tree.Slice(_at(opening), source, start, stop, rest[-1])

@@ -45,7 +45,7 @@ def _pieces(formula: Tree) -> _Pieces:
         case tree.Call():
             return [formula.function, "(", *_listed(formula.arguments), ")"]
         case tree.Index():
-            return [*_closed(formula.source), "[", formula.index, "]"]
+            return [*_closed(formula.source), "[", formula.index, " - 1]" if formula.is_subscript else "]"]
         case tree.Slice():
             step: _Pieces = [":", formula.step] if formula.step else []
             return [*_closed(formula.source), "[", formula.start or "", ":", formula.stop or "", *step, "]"]

@@ -3,17 +3,18 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from numpy.typing import ArrayLike
 
-from frogleap.formula.frames import Value, shared_vector
+from frogleap.formula import advice
+from frogleap.formula.frames import Misfit, Value, shared_vector
 from frogleap.formula.graph import Graph, Node
 from frogleap.formula.tree import FormulaError, Name, Tree, shortened
-from frogleap.formula.vocabulary import CONSTANTS, FUNCTION_NAMES, SIGNATURES, function_named
+from frogleap.formula.vocabulary import CONSTANTS, FUNCTION_NAMES, SIGNATURES, function_named, needs_brackets
 from frogleap.names import nearest
 
 NUMBERED = re.compile(r"x_?(0|[1-9][0-9]{0,17})")
-_GOALS = {"minimize", "minimise", "maximize", "maximise"}
 _LISTED_NAMES = 8
 
 
@@ -46,16 +47,32 @@ class Scope:
         constant = CONSTANTS.get(name.removeprefix("math.").lower()) if name != "E" else None
         return None if constant is None else Value(self.graph.constant(constant))
 
+    def check_subscripts(self, vector: Value, subscripts: Value, uses_n: bool) -> None:
+        """x_i counts from 1, like x1. Where something else in the problem counts otherwise, it is refused."""
+        numbers = subscripts.node.constant
+        if numbers is None or not len(numbers) or vector.edges is None:
+            return
+        if numbers.min() < 1:
+            raise Misfit(f"subscripts count from 1, but this is {numbers.min():g}; to count from 0, write x[i]")
+        if vector.node is self.vector and not self._counts_from_one:
+            raise Misfit("subscripts count from 1, but the variables are numbered otherwise; write x[i], from 0")
+        if uses_n and "n" not in self.data and numbers.max() == self.vector.length < vector.node.length:
+            raise Misfit(
+                f"n is the number of variables, so this stops at {self.vector.length:,} of {vector.node.length:,} "
+                "values; for all of them, count up to len(…)"
+            )
+
+    @cached_property
+    def _counts_from_one(self) -> bool:
+        numbered = ((NUMBERED.fullmatch(name), position) for name, position in self.variables.items())
+        return self.first_number != 0 and all(int(name[1]) == position + 1 for name, position in numbered if name)
+
     def unknown(self, name: Name, loop_names: Collection[str]) -> FormulaError:
         text = shortened(name.text)
         declared = [*sorted(loop_names), *self.variables, *self.definitions, *self.data]
-        if text.lower() in _GOALS or (text.lower() in ("min", "max") and name.position == 0):
-            message = (
-                f"`{text}` is not part of a formula; give the formula alone, and set `goal` to minimize or maximize"
-            )
-        elif function := function_named(text.rpartition(".")[2]):
-            message = f"`{text}` is a function, so it needs round brackets, as in {SIGNATURES[function].example}"
-        elif NUMBERED.fullmatch(text) and self.first_number is not None:
+        if function := function_named(text.rpartition(".")[2]):
+            return needs_brackets(text, function, name.position)
+        if NUMBERED.fullmatch(text) and self.first_number is not None:
             reason = " (they count from 0 because x0 is used)" if self.first_number == 0 else ""
             message = f"there is no `{text}`; the variables are {self._numbered_span()}{reason}"
         else:
@@ -69,7 +86,10 @@ class Scope:
 
     def _suggestion(self, text: str, called: bool, declared: Sequence[str]) -> str:
         known = {*declared, "x", "n", "pi", "e"}
-        if text in ("xn", "x_n"):
+        bare = text.rpartition(".")[2].lower()
+        if bare in advice.FOR_NAMES:
+            return advice.FOR_NAMES[bare]
+        if text == "xn":
             return "write x[-1] for the last variable"
         if (indexed := re.fullmatch(r"(\w+?)_?([ijk])", text)) and indexed[1] in known and indexed[2] in known:
             return f"did you mean {indexed[1]}[{indexed[2]}] or {indexed[1]}*{indexed[2]}?"
@@ -79,7 +99,6 @@ class Scope:
             return f"did you mean `{text.lower()}`?"
         # Comparing with every one of thousands of names would take seconds.
         alike = sorted(known, key=lambda name: (name[:1].lower() != text[:1].lower(), name))[:300]
-        bare = text.rpartition(".")[2].lower()
         close = nearest(bare, FUNCTION_NAMES if called else alike)
         if close and close[0].lower() == bare[0]:  # short names resemble each other by chance
             return f"did you mean `{close}`?"

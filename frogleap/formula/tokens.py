@@ -1,199 +1,82 @@
-"""Text -> tokens. The forms that people type and paste are evened out here, so the grammar stays small."""
+"""Text -> tokens. The many ways to write one thing end here, so the grammar stays small."""
 
 import math
 import re
-import unicodedata
 from collections.abc import Container
-from dataclasses import dataclass
 
 from lark import Token
 
-from frogleap.formula.tree import CENTRE_DOT, JUXTAPOSED, FormulaError, shortened, two_readings
-from frogleap.formula.vocabulary import CONSTANTS, FUNCTION_NAMES, KEYWORDS, function_named, normal_name
-
-# One character for one, so that positions stay those of the original text.
-_LOOKALIKES = {"-": "−–—‐‑‒﹣", "*": "×∗✕⨯", "·": "⋅•∙", "/": "÷∕⁄", "^": "ˆ", "|": "∣", "[": "【", "]": "】"}
-_INVISIBLE = "\u200b\u200c\u200d\u200e\u200f\u2060\u2061\u2062\ufeff\u00ad"
-_PLAIN = (
-    {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # the full-width forms of ASCII
-    | {ord(odd): ord(plain) for plain, odds in _LOOKALIKES.items() for odd in odds}
-    | dict.fromkeys(map(ord, _INVISIBLE), ord(" "))
-)
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱʲᵏᵗˣʸ"
-_FRACTIONS = "¼-¾⅐-⅞"
-_NAME = rf"[^\W\d{_RAISED}{_FRACTIONS}₀-₉][^\W{_RAISED}{_FRACTIONS}]*"
-_DIGITS = r"[0-9]+(?:_[0-9]{3})*"
-_SPACE = r"(?:\s|\\\r?\n|\#[^\n]*)*+"
-_TOKEN = re.compile(
-    rf"""{_SPACE}(?:
-      (?P<number>(?:{_DIGITS}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    | (?P<library>(?:np|numpy|math|Math|jnp|torch)\.(?:linalg\.)?{_NAME})
-    | (?P<name>{_NAME}(?:(?<=_)\{{[0-9]+\}})?|[∑∏∞])
-    | (?P<operator>\*\*|//|[<>=!~]=|=[<>]|&&|\.[*/^]|[-+*/%^@<>=&,:·√≤≥≦≧⩽⩾≠])
-    | (?P<open>[(\[{{]) | (?P<close>[)\]}}]) | (?P<bar>[|‖])
-    | (?P<raised>[{_RAISED}]+) | (?P<fraction>[{_FRACTIONS}]) | (?P<method>\.{_NAME})
-    | (?P<end>;?\s*\Z) | (?P<other>.)
-    )""",
-    re.VERBOSE | re.DOTALL,
-)
-_CALL = re.compile(r"\s*(?:(?:\^|\*\*)(?P<typed>-?[0-9]+|[({]-?[0-9]+[)}])|(?P<raised>⁻?[⁰¹²³⁴-⁹]+))?\s*(?=[({])")
-_NAME_PARTS = re.compile(r"π|[^π₀-₉]+[₀-₉]*|[₀-₉]+")
-_HEADING = re.compile(
-    rf"{_SPACE}(?:(?P<name>{_NAME})\s*(?:\((?P<named>[^()]*)\)\s*)?:?=(?![=<>])|lambda\s+(?P<bare>[\w\s,]+):)"
-)
-_SPELLINGS = {
-    "SIGN": {"+": "+", "-": "-"},
-    "TIMES": {"*": "* .*", "/": "/ ./", "//": "//", "%": "%", "@": "@", CENTRE_DOT: "·"},
-    "POWER": {"^": "^ ** .^"},
-    "ROOT": {"√": "√"},
-    "COMPARE": {"<": "<", ">": ">", "<=": "<= =< ≤ ≦ ⩽", ">=": ">= => ≥ ≧ ⩾", "==": "== =", "!=": "!= ~= ≠"},
-    "AND": {"and": "& &&"},
-    "COMMA": {",": ","},
-    "COLON": {":": ":"},
-}
-_OPERATORS = {
-    spelling: (kind, operator)
-    for kind, operators in _SPELLINGS.items()
-    for operator, spellings in operators.items()
-    for spelling in spellings.split()
-}
-_SYMBOLS = {"π": "pi", "∞": "inf", "∑": "sum", "Σ": "sum", "∏": "prod", "Π": "prod"}
-_CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", "‖": "‖"}
-_OPERAND_ENDS = frozenset({"NUMBER", "NAME", "CALLED_NAME", "_CLOSE"})
-_ADVICE = {
-    "\\": "write LaTeX in plain notation, such as (a + b)/2 for \\frac{a + b}{2}",
-    "$": "leave it out, and write the formula in plain notation",
-    "!": "for the factorial of a fixed k, write prod(arange(1, k + 1))",
-    "°": "angles are in radians, so write radians(30) for 30°",
-    ";": "give one formula, with commas between arguments; named parts go in `definitions`",
-    "?": "for a choice, write where(condition, a, b)",
-    ".": "write a decimal as 0.5 and a product as a*b",
-    "'": "a formula holds numbers, names and operators, but no text",
-    '"': "a formula holds numbers, names and operators, but no text",
-}
-
-
-@dataclass(frozen=True)
-class Heading:
-    """A leading `f(x) =`, `cost =` or `lambda x:`."""
-
-    name: str | None
-    parameters: list[str]
-    end: int
-
-
-def plain_text(text: str) -> str:
-    return text if text.isascii() else text.translate(_PLAIN)
-
-
-def find_heading(text: str) -> Heading | None:
-    match = _HEADING.match(plain_text(text))
-    if not match:
-        return None
-    parameters = match["named"] or match["bare"] or ""
-    names = [normal_name(name.strip()) for name in parameters.split(",")] if parameters else []
-    return Heading(match["name"] and normal_name(match["name"]), names, match.end())
-
-
-@dataclass(slots=True)
-class _Bracket:
-    text: str
-    position: int
-    depth: int
-    in_call: bool
-    holds_list: bool = False
-    compares: bool = False
-    product_after_bars: int | None = None
+from frogleap.formula import advice, lexicon
+from frogleap.formula.brackets import TokenList
+from frogleap.formula.latex import SPELLED_GREEK
+from frogleap.formula.pasted import without_lookalikes
+from frogleap.formula.tree import CENTRE_DOT, FormulaError, decimal_comma, shortened, two_readings
+from frogleap.formula.vocabulary import CONSTANTS, FUNCTION_NAMES, KEYWORDS, function_named, needs_brackets, normal_name
 
 
 class Scanner:
-    def __init__(self, text: str, declared: Container[str], max_nesting: int) -> None:
-        self._text = plain_text(text)
+    """Has a method for each group of `lexicon.TOKEN`. One that reads on past its word moves `_cursor`."""
+
+    def __init__(self, plain: str, declared: Container[str], max_nesting: int) -> None:
+        self._text = plain
         self._declared = declared
-        self._max_nesting = max_nesting
-        self._tokens: list[Token] = []
-        self._brackets = [_Bracket("", 0, 0, False)]
-        self._depth = 0  # open brackets, and the powers and roots that still wait for their operand
-        self._last_kind = ""
-        self._last_end = 0
-        self._closed_comparison = False
+        self._loop_names = set(re.findall(r"\w+", normal_name(" ".join(lexicon.LOOP_NAMES.findall(plain))))) - KEYWORDS
+        self._out = TokenList(plain, max_nesting)
+        self._source, self._cursor = plain, 0
 
     def scan(self, start: int = 0) -> list[Token]:
         self._scan(self._text, start, 0)
-        if len(self._brackets) > 1:
-            bracket = self._brackets[-1]
-            raise FormulaError(
-                f"this `{bracket.text}` is never closed; add `{_CLOSERS[bracket.text]}`", bracket.position
-            )
-        return self._tokens
+        return self._out.finished()
 
-    def _scan(self, text: str, cursor: int, offset: int) -> None:
-        while True:
-            match = _TOKEN.match(text, cursor)
-            assert match and match.lastgroup  # `other` and `end` leave nothing unmatched
-            kind = match.lastgroup
-            if kind == "end":
-                return
-            cursor = match.end()
-            word = match[kind]
-            position = offset + cursor - len(word)
-            if kind == "operator":
-                self._operator(word, position)
-            elif kind in ("name", "library", "method"):
-                cursor += self._word(kind, word, position, _CALL.match(text, cursor))
-            else:
-                getattr(self, f"_{kind}")(word, position)
-            self._last_end = offset + cursor
+    def _scan(self, source: str, start: int, offset: int) -> None:
+        outer = self._source, self._cursor
+        self._source, self._cursor = source, start
+        while (match := lexicon.TOKEN.match(source, self._cursor)) and (kind := match.lastgroup or "") != "end":
+            self._cursor = match.end()
+            getattr(self, f"_{kind}")(match[kind], offset + match.start(kind))
+            self._out.last_end = offset + self._cursor
+        self._source, self._cursor = outer
 
-    def _add(self, kind: str, text: str, position: int) -> None:
-        self._tokens.append(Token(kind, text, position))
-        self._last_kind = kind
+    def _scan_part(self, part: str, position: int) -> None:
+        """A superscript, a subscript or a limit, as if it stood on the line."""
+        self._scan(without_lookalikes(normal_name(part)), 0, position)
 
-    def _add_operand(self, kind: str, text: str, position: int) -> None:
-        if self._last_kind in _OPERAND_ENDS:
-            if "\n" in self._text[self._last_end : position]:
-                raise FormulaError("an operator is missing between this line and the one before; add + or *", position)
-            if self._last_kind == "_CLOSE" and self._tokens[-1] == "|" and kind != "OPEN_BAR":
-                self._brackets[-1].product_after_bars = position
-            self._depth = self._brackets[-1].depth
-            self._add("TIMES", JUXTAPOSED, position)
-        self._add(kind, text, position)
-
-    def _deepen(self, position: int) -> None:
-        self._depth += 1
-        if self._depth > self._max_nesting:
-            raise too_deep(self._max_nesting, position)
+    def _scan_enclosed(self, kind: str, part: str, position: int) -> None:
+        self._out.add(kind, part, position)
+        self._out.push("(", position)
+        self._scan_part(part, position)
+        self._out.close(")", position + len(part) - 1)
 
     def _operator(self, word: str, position: int) -> None:
-        kind, operator = _OPERATORS[word]
-        bracket = self._brackets[-1]
+        kind, operator = lexicon.OPERATORS[word]
+        out = self._out
         if kind == "ROOT":
-            self._add_operand(kind, operator, position)
-            self._deepen(position)
+            out.add_operand(kind, operator, position)
+            out.deepen(position)
             return
         if kind == "POWER":
-            self._deepen(position)
-        elif self._last_kind in _OPERAND_ENDS:
-            self._depth = bracket.depth
+            out.deepen(position)
+        elif out.after_operand:
+            out.end_powers()
         if kind == "COMPARE":
-            bracket.compares = True
+            out.bracket.compares = True
         elif kind == "COMMA":
             self._check_comma(position)
-        elif operator == CENTRE_DOT and bracket.in_call:
+        elif operator == CENTRE_DOT and out.bracket.in_call:
             operator = "*"
-        self._add(kind, operator, position)
+        out.add(kind, operator, position)
 
     def _check_comma(self, position: int) -> None:
-        """Where no list is expected, a comma between digits is refused here, before it is taken for one."""
-        if self._last_kind != "NUMBER" or not self._text[position - 1].isdigit():
-            return
-        after = re.match(r"[0-9]{1,20}", self._text[position + 1 : position + 21])
-        bracket = self._brackets[-1]
-        if after and not bracket.holds_list:
-            raise decimal_comma(shortened(self._tokens[-1]), after[0], position)
+        bracket = self._out.bracket
+        if (bracket.function, bracket.text) == ("log", "["):
+            raise two_readings("Log[a, b]", "log(b, a), as in Mathematica", "log(a, b)", position)
+        # Where no list is expected, a comma between digits is refused before it is taken for one.
+        after = re.match("[0-9],([0-9]+)", self._text[position - 1 : position + 21])
+        if after and self._out.last_kind == "NUMBER" and not bracket.holds_list:
+            raise decimal_comma(shortened(self._out.tokens[-1]), after[1], position)
 
     def _number(self, word: str, position: int) -> None:
-        if self._last_kind in _OPERAND_ENDS and "\n" not in self._text[self._last_end : position]:
+        if self._out.after_operand and not self._out.starts_line(position):
             raise self._number_after_operand(shortened(word), position)
         if math.isinf(float(word)):
             raise FormulaError(f"`{shortened(word)}` is too large; the largest number is about 1.8e308", position)
@@ -203,126 +86,165 @@ class Scanner:
                 raise two_readings(word, f"{digits}*10^{exponent}", f"{digits}*{letter}{exponent}", position)
         elif word == "0" and self._text.startswith("x", position + 1):
             raise two_readings("0x…", "a hexadecimal number (write it in decimal)", "0*x…", position)
-        self._add_operand("NUMBER", word, position)
+        self._out.add_operand("NUMBER", word, position)
 
     def _number_after_operand(self, word: str, position: int) -> FormulaError:
-        before = "(…)" if self._last_kind == "_CLOSE" else shortened(self._tokens[-1])
-        other = f"the one number {before}{word}" if self._last_kind == "NUMBER" else f"{before}^{word}"
+        last_kind = self._out.last_kind
+        before = "(…)" if last_kind in ("_CLOSE", "ORDER") else shortened(self._out.tokens[-1])
         if word.startswith("."):
-            return FormulaError(
-                f"`{before}{word}` is no number; an operator is missing, or a point is too many", position
-            )
+            message = f"`{before}{word}` is no number; an operator is missing, or a point is too many"
+            return FormulaError(message, position)
+        if (before, word) == ("x", "10"):
+            return FormulaError("an `x` is a name, not a times sign; write 1.5e3 or 1.5*10^3", position)
+        other = f"the one number {before}{word}" if last_kind == "NUMBER" else f"{before}^{word}"
         return two_readings(f"{before} {word}", f"{before}*{word}", other, position)
 
     def _fraction(self, word: str, position: int) -> None:
-        fraction = unicodedata.normalize("NFKC", word).replace("⁄", "/")
-        if self._last_kind == "NUMBER":
-            whole = shortened(self._tokens[-1])
+        fraction = without_lookalikes(normal_name(word))
+        if self._out.last_kind == "NUMBER":
+            whole = shortened(self._out.tokens[-1])
             raise two_readings(whole + word, f"({whole} + {fraction})", f"{whole}*{fraction}", position)
-        self._open("(", position)
+        self._out.open("(", position)
         for kind, part in zip(("NUMBER", "TIMES", "NUMBER"), fraction.partition("/"), strict=True):
-            self._add(kind, part, position)
-        self._close(")", position)
+            self._out.add(kind, part, position)
+        self._out.close(")", position)
 
-    def _word(self, kind: str, word: str, position: int, call: re.Match[str] | None) -> int:
-        """Add a name. Returns how many further characters were used, by the power in sin²(x)."""
-        name = normal_name(word).rpartition(".")[2].replace("{", "").replace("}", "")
-        declared = kind == "name" and name in self._declared
-        if not declared:
-            if kind == "name" and name in KEYWORDS:
-                self._depth = self._brackets[-1].depth
-                self._add(name.upper(), name, position)
-                return 0
-            if kind == "name" and not word.isascii() and len(parts := _NAME_PARTS.findall(word)) > 1:
-                for part in parts[:-1]:
-                    self._word(kind, part, position, None)
-                    position += len(part)
-                return self._word(kind, parts[-1], position, call)
-            name = _SYMBOLS.get(name, name)
-        power = call and (call["typed"] or call["raised"])
-        function = FUNCTION_NAMES.get(name) if declared else function_named(name)
-        if call and function and not (power and (declared or kind == "method")):
-            if kind != "name" and name in ("min", "max", "amin", "amax") and not word.startswith("Math"):
-                function = f"np.{function}"
-            if kind == "method":
-                self._add("METHOD", function, position)
-            else:
-                self._add_operand("FUNCTION", function, position)
-            if power:
-                self._add("FUNCTION_POWER", plain_text(normal_name(power)).strip("(){}"), position)
-            return call.end() - call.start()
-        if kind == "method":
-            raise FormulaError(f"`{shortened(word)}` is not known; use a function, as in sum(x) or len(x)", position)
-        if kind == "library" and name.lower() in CONSTANTS:
-            self._add_operand(
-                "NAME", f"math.{name.lower()}" if name.lower() in self._declared else name.lower(), position
-            )
-        elif kind == "library":
-            self._add_operand("CALLED_NAME" if call else "NAME", word, position)
+    def _name(self, word: str, position: int) -> None:
+        name = self._spelling(word)
+        starts_argument = self._out.last_kind == "COMMA" and self._out.bracket.function
+        if name in self._declared or name in self._loop_names:
+            self._call_or_value(name, FUNCTION_NAMES.get(name), position, takes_all_forms=False)
+        elif starts_argument and lexicon.NAMED_ARGUMENT.match(self._source, self._cursor):
+            raise FormulaError(f"arguments have no names here; leave out `{shortened(name)}=`", position)
+        elif name in KEYWORDS and (name != "if" or self._out.after_operand):
+            self._out.end_powers()
+            self._out.add(name.upper(), name, position)
+        elif len(parts := _parts_of(word)) > 1:
+            source, self._source = self._source, ""  # only the last part is followed by what comes next
+            for part in parts[:-1]:
+                self._name(part, position)
+                position += len(part)
+            self._source = source
+            self._name(parts[-1], position)
+        elif not self._subscripted(word, name, position):
+            name = lexicon.SYMBOLS.get(name, name)
+            function = function_named(name)
+            if function and lexicon.NUMBER_AS_ARGUMENT.match(self._source, self._cursor):
+                raise needs_brackets(name, function, position)
+            self._call_or_value(name, function, position)
+
+    def _spelling(self, word: str) -> str:
+        """α_{1} is the declared α_1, α1, alpha_1 or alpha1."""
+        if word.isascii() and "_" not in word:
+            return word
+        name = re.sub("[{} ]", "", normal_name(word))
+        for form in (name, name.translate(SPELLED_GREEK)):
+            for spelling in (form, re.sub("_(?=[0-9]+$)", "", form)):
+                if spelling in self._declared:
+                    return spelling
+        return name
+
+    def _subscripted(self, word: str, name: str, position: int) -> bool:
+        """Adds x_i, xᵢ₊₁ or the start of x_{i + 1}, if that is what this is."""
+        if word.endswith("_") and self._source.startswith("{", self._cursor):
+            self._out.add_operand("NAME", self._spelling(word[:-1]), position)
+            self._out.add("OPEN_SUBSCRIPT", "{", position + len(word))
+            self._out.push("{", position + len(word))
+            self._cursor += 1
+            return True
+        if not (parts := lexicon.SUBSCRIPTED.fullmatch(name if word.endswith("}") else word)):
+            return False
+        vector, subscript = self._spelling(parts["vector"]), parts["typed"] or parts["lowered"]
+        if vector != "x" and (vector not in self._declared or normal_name(subscript) == "n"):
+            return False
+        self._out.add_operand("NAME", vector, position)
+        self._scan_enclosed("OPEN_SUBSCRIPT", subscript, position + len(word.rstrip("}")) - len(subscript))
+        return True
+
+    def _library(self, word: str, position: int) -> None:
+        name = normal_name(word).rpartition(".")[2]
+        if name.lower() in CONSTANTS:
+            constant = name.lower()
+            self._out.add_operand("NAME", f"math.{constant}" if constant in self._declared else constant, position)
         else:
-            self._add_operand("CALLED_NAME" if call and not power else "NAME", name, position)
-        return 0
+            function = function_named(name)
+            self._call_or_value(word, function if word.startswith("Math") else _as_in_numpy(name, function), position)
+
+    def _call_or_value(self, name: str, function: str | None, position: int, takes_all_forms: bool = True) -> None:
+        """Where the user has taken a function's name for a value, max[0] and max²(…) are about that value."""
+        call = lexicon.CALL.match(self._source, self._cursor)
+        power = call and (call["typed"] or call["raised"])
+        is_plain_call = call and not power and call["bracket"] != "["
+        if call and function and (is_plain_call or takes_all_forms):
+            self._out.add_operand("FUNCTION", function, position)
+            if power:
+                self._out.add("FUNCTION_POWER", without_lookalikes(normal_name(power)).strip("(){}"), position)
+            self._cursor = call.end()
+        else:
+            self._out.add_operand("CALLED_NAME" if is_plain_call else "NAME", name, position)
+
+    def _method(self, word: str, position: int) -> None:
+        function = _as_in_numpy(word[1:], function_named(word[1:]))
+        if not function or not self._source.startswith("(", self._cursor):
+            raise FormulaError(f"`{shortened(word)}` is not known; use a function, as in sum(x) or len(x)", position)
+        self._out.add("METHOD", function, position)
+
+    def _size(self, word: str, position: int) -> None:
+        self._out.add("METHOD", "len", position)
+        self._out.open("(", position)
+        self._out.close(")", position)
+
+    def _series(self, word: str, position: int) -> None:
+        limits = next(filter(None, (form.match(self._source, self._cursor) for form in lexicon.LIMITS)), None)
+        function = lexicon.SYMBOLS.get(word, word)
+        if not limits:
+            message = f"`{word}` needs its limits, as in {word}_{{i=1}}^{{n}}; or write {function}(x)"
+            raise FormulaError(message, position)
+        offset = position + len(word) - self._cursor
+        last = "last" if limits["last"] else "one"
+        out = self._out
+        out.add_operand("SERIES", function, position)
+        out.add("FOR", "for", position)
+        out.add("NAME", normal_name(limits["name"]), offset + limits.start("name"))
+        out.add("IN", "=", offset + limits.start("first") - 1)
+        out.push("{", position)
+        self._scan_part(limits["first"], offset + limits.start("first"))
+        out.add("COMMA", "^", offset + limits.end("first"))
+        self._scan_part(limits[last], offset + limits.start(last))
+        out.close("}", offset + limits.end() - 1, "_END_OF_LIMITS")
+        self._cursor = limits.end()
+
+    def _quotient(self, word: str, position: int) -> None:
+        self._out.add_operand("QUOTIENT", word, position)
+
+    def _order(self, word: str, position: int) -> None:
+        self._out.add("ORDER", normal_name(word).strip("_{} ").replace("∞", "inf"), position)
 
     def _raised(self, word: str, position: int) -> None:
-        self._add("OPEN_RAISED", word, position)
-        self._push("(", position)
-        self._scan(plain_text(normal_name(word)), 0, position)
-        self._close(")", position + len(word) - 1)
-
-    def _push(self, word: str, position: int, call: bool = False, holds_list: bool = False) -> None:
-        self._deepen(position)
-        self._brackets.append(_Bracket(word, position, self._depth, call or self._brackets[-1].in_call, holds_list))
+        self._scan_enclosed("OPEN_RAISED", word, position)
 
     def _open(self, word: str, position: int) -> None:
-        call = self._last_kind in ("FUNCTION", "FUNCTION_POWER", "METHOD")
-        holds_list = call or word == "[" or self._last_kind in ("IN", "CALLED_NAME")
-        if word == "[" and self._last_kind != "NUMBER":
-            self._add("OPEN_SQUARE", word, position)
-        else:
-            holds_list = holds_list and word != "["
-            self._add_operand("OPEN", word, position)
-        self._push(word, position, call, holds_list)
+        if word in lexicon.ROUNDING_BRACKETS:
+            self._out.add_operand("FUNCTION", lexicon.ROUNDING_BRACKETS[word], position)
+        self._out.open(word, position)
 
     def _close(self, word: str, position: int) -> None:
-        bracket = self._brackets.pop()
-        if not bracket.text:
-            raise FormulaError(f"this `{word}` closes nothing; remove it, or add the opening bracket", position)
-        if _CLOSERS[bracket.text] != word:
-            raise FormulaError(
-                f"`{bracket.text}` is still open, so `{_CLOSERS[bracket.text]}` must come before this `{word}`",
-                position,
-            )
-        if self._last_kind == "COMMA" and bracket.holds_list:
-            self._tokens.pop()
-        self._depth = bracket.depth - 1
-        self._closed_comparison = bracket.compares
-        self._add("_CLOSE", word, position)
+        self._out.close(word, position)
 
     def _bar(self, word: str, position: int) -> None:
-        bracket = self._brackets[-1]
-        if self._last_kind in _OPERAND_ENDS and bracket.text == word:
-            self._close(word, position)
-        elif self._last_kind == "_CLOSE" and self._closed_comparison:
-            self._add("OR", "or", position)
-        elif self._last_kind in _OPERAND_ENDS and bracket.product_after_bars is not None:
-            raise two_readings("|a|b|c|", "abs(a)*b*abs(c)", "abs(a*abs(b)*c)", bracket.product_after_bars)
-        else:
-            self._add_operand("OPEN_BAR", word, position)
-            self._push(word, position)
+        self._out.bar(word, position)
 
     def _other(self, word: str, position: int) -> None:
         shown = f"`{word}`" if word.isprintable() else f"the character U+{ord(word):04X}"
-        raise FormulaError(f"{shown} has no meaning here; {_ADVICE.get(word, 'remove it')}", position)
+        remedy = advice.FOR_SIGNS.get(word, "remove it, or write what it stands for with operators and functions")
+        raise FormulaError(f"{shown} has no meaning here; {remedy}", position)
 
 
-def decimal_comma(before: str, after: str, position: int) -> FormulaError:
-    other = f"the number {before}{after}" if len(after) == 3 else f"the two numbers {before}, {after}"
-    return two_readings(f"{before},{after}", f"the decimal {before}.{after}", other, position)
+def _parts_of(word: str) -> list[str]:
+    if lexicon.SUBSCRIPTED_LETTERS.fullmatch(word):
+        return [word[start : start + 3] for start in range(0, len(word), 3)]
+    return [word] if word.isascii() else lexicon.NAME_PARTS.findall(word)
 
 
-def too_deep(max_nesting: int, position: int) -> FormulaError:
-    return FormulaError(
-        f"the formula is nested more than the limit of {max_nesting} deep (max_nesting); "
-        "move inner parts to `definitions`",
-        position,
-    )
+def _as_in_numpy(name: str, function: str | None) -> str | None:
+    return f"np.{function}" if name in ("min", "max", "amin", "amax") else function

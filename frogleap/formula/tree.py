@@ -19,6 +19,16 @@ def two_readings(written: str, first: str, second: str, position: int) -> Formul
     return FormulaError(f"`{written}` has two readings, {first} and {second}; write the one you mean", position)
 
 
+def decimal_comma(before: str, after: str, position: int) -> FormulaError:
+    other = f"the number {before}{after}" if len(after) == 3 else f"the two numbers {before}, {after}"
+    return two_readings(f"{before},{after}", f"the decimal {before}.{after}", other, position)
+
+
+def too_deep(max_nesting: int, position: int) -> FormulaError:
+    limit = f"the limit of {max_nesting} deep (max_nesting)"
+    return FormulaError(f"the formula is nested more than {limit}; move inner parts to `definitions`", position)
+
+
 def shortened(text: str, length: int = 60) -> str:
     return text if len(text) <= length else f"{text[: length // 2]}…{text[-length // 3 :]}"
 
@@ -109,6 +119,7 @@ class Call(Tree):
 class Index(Tree):
     source: Tree
     index: Tree
+    is_subscript: bool = False  # x_i, which counts from 1
 
 
 @dataclass(slots=True, eq=False, repr=False)

@@ -100,7 +100,7 @@ def sliced(frame: Frame, source: Value, start: Value | None, stop: Value | None,
     if not steps.all():
         raise Misfit("a slice's step must not be 0")
     backward = steps < 0
-    lowest, highest = 0 - backward, lengths - backward
+    lowest, highest = -backward.astype(np.int64), lengths - backward
 
     def clamped(value: Value) -> Integers:
         positions = bound(value)

@@ -1,5 +1,6 @@
 """Reads all the formulas of a spec into one graph, and says in which field and column one goes wrong."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -11,12 +12,12 @@ from frogleap.errors import FieldError, SpecError
 from frogleap.formula import tree
 from frogleap.formula.comparisons import comparisons_of
 from frogleap.formula.graph import Graph, Node, TooLarge
+from frogleap.formula.headings import Heading, end_of_label, find_heading
 from frogleap.formula.lowering import Lowering
 from frogleap.formula.model import Constraint, Definition, Model
 from frogleap.formula.parser import Formula, parse
 from frogleap.formula.reading import brief, reading
 from frogleap.formula.scope import NUMBERED, Scope
-from frogleap.formula.tokens import Heading, find_heading
 from frogleap.formula.tree import FormulaError
 from frogleap.formula.vocabulary import function_named, normal_name
 from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
@@ -30,6 +31,10 @@ class _Source(NamedTuple):
     field: str
     text: str
     start: int = 0  # past a leading `f(x) =`
+    from_spreadsheet: bool = False
+
+    def past(self, heading: Heading | None) -> "_Source":
+        return self._replace(start=heading.end, from_spreadsheet=heading.from_spreadsheet) if heading else self
 
     @contextmanager
     def blamed(self) -> Iterator[None]:
@@ -57,19 +62,28 @@ class _Formulas:
         self.objective = None
         if spec.expression is not None:
             heading = self._heading(spec.expression)
-            self.objective = _Source("expression", spec.expression, heading.end if heading else 0)
+            self.objective = _Source("expression", spec.expression).past(heading)
             if heading:
                 self._adopt(heading.parameters, spec.dimension)
-        self.constraints = [_Source(f"constraints[{index}]", text) for index, text in enumerate(spec.constraints)]
+        self.constraints = [self._constraint(index, text) for index, text in enumerate(spec.constraints)]
         self.definitions = {}
         for name, text in spec.definitions.items():
             heading = self._heading(text, normal_name(name))
-            source = _Source(f"definitions.{printable(name)}", text, heading.end if heading else 0)
-            self.definitions[normal_name(name)] = source
+            self.definitions[normal_name(name)] = _Source(f"definitions.{printable(name)}", text).past(heading)
 
-    def _heading(self, text: str, own_name: str | None = None) -> Heading | None:
+    def _constraint(self, index: int, text: str) -> _Source:
+        """`g(x) =` before a comparison is a label. Otherwise, the name is more likely misspelt."""
+        source = _Source(f"constraints[{index}]", text, end_of_label(text))
+        heading = self._heading(text, start=source.start)
+        if heading and heading.name:
+            is_value = heading.name == "x" or heading.name in self.declared
+            if is_value or not heading.parameters or not re.search(r"[<>=≤≥]|\\[lg]e", text[heading.end :]):
+                return source
+        return source.past(heading)
+
+    def _heading(self, text: str, own_name: str | None = None, start: int = 0) -> Heading | None:
         """`f(x) =` only names the formula, but `sum(x) =` or `x1 =` would make it an equation."""
-        heading = find_heading(text)
+        heading = find_heading(text, start)
         if not heading or heading.name in (None, own_name):
             return heading
         name = heading.name or ""
@@ -94,7 +108,7 @@ class _Formulas:
 
     def parsed(self, source: _Source, limits: Limits) -> Formula:
         with source.blamed():
-            return parse(source.text, self.declared, limits.max_nesting, source.start)
+            return parse(source.text, self.declared, limits.max_nesting, source.start, source.from_spreadsheet)
 
     def first_number(self, formulas: list[Formula]) -> int | None:
         if any(NUMBERED.fullmatch(name) for name in self.variables) or (self.variables and "x" in self.declared):

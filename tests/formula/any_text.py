@@ -3,6 +3,7 @@
 import numpy as np
 
 from frogleap.errors import SpecError
+from frogleap.formula.headings import find_heading
 from frogleap.limits import Limits
 from tests.formula.reference import graph_value
 from tests.formula.trying import problem_of
@@ -13,7 +14,8 @@ _WORDS = (
     "x x x1 x2 x0 x[ x[i] x[: n i j w t d e pi 0 1 2 3 -1 0.5 1e308 inf nan + - * / // % ^ ** @ ( ) ) ) [ ] ] { } , , "
     ": < <= == != >= = | ‖ ² ⁻¹ ₁ √ π · − ½ . \n # np. f(x)= sum( prod( min( max( mean( norm( dot( cumsum( diff( "
     "roll( std( arange( range( zip( enumerate( len( where( round( log( sin( all( any( .sum() ~for~i~in~range( "
-    "~for~j~in~ ~for~i,j~in~ ~if~ ~else~ ~and~ ~or~ ~not~ ~"
+    "~for~j~in~ ~for~i,j~in~ ~if~ ~else~ ~and~ ~or~ ~not~ ~ "
+    r"\frac{ }{ \sum_{i=1}^{n} ∏ᵢ₌₁ⁿ x_i x_{ xᵢ₊₁ _2 ∞ ⌊ ⌋ \left( \right) \sqrt \mathrm{ $ @(x) log1p( linspace( IF("
 )
 WORDS = [word.replace("~", " ") for word in _WORDS.split(" ")]
 ROLES = ("expression", "constraints[0]", "definitions.d")
@@ -36,7 +38,7 @@ def check_text(text, role):
         for comparison in constraint.comparisons:
             graph_value(comparison.residual, POINT)
     readings = {"expression": model, "constraints[0]": model.constraints[0], "definitions.d": model.definitions[0]}
-    if "=" not in text and "lambda" not in text:  # a heading can bring names of its own
+    if not find_heading(text):  # a heading can bring names of its own
         again = _problem(readings[role].reading, role).evaluate([POINT])
         np.testing.assert_array_equal(again.values, found.values)
         np.testing.assert_array_equal(again.violations, found.violations)

@@ -9,9 +9,8 @@ from pathlib import Path
 
 import atheris
 
-_READER = "tokens parser reading scope lowering ambiguity calls frames vectors comparisons graph assembler"
-
-with atheris.instrument_imports(include=[f"frogleap.formula.{module}" for module in _READER.split()]):
+# Numba must see the interpreter's own bytecode.
+with atheris.instrument_imports(include=["frogleap.formula"], exclude=["frogleap.formula.interpreter"]):
     from tests.formula.any_text import ROLES, WORDS, check_text
     from tests.formula.test_language import AS_IN_PYTHON, TYPED_OR_PASTED
 

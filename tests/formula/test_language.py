@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from frogleap.formula.vocabulary import FUNCTION_NAMES
+from frogleap.formula.vocabulary import DERIVED, FUNCTION_NAMES
 from tests.formula.reference import python_value
 from tests.formula.trying import POINT, named, problem_of, value_of
 
@@ -76,6 +76,31 @@ TYPED_OR_PASTED = {
     "sum(2 < x <= 5)": 2,
     "x[n/2]": 5,
     "min(x) + min(x1, 1) + sum(max(x, 4))": 23,
+    "x1^2 x2^2 + 2×10^3 x1": 4036,
+    "e^(-x1)x2": 3 * math.exp(-2),
+    "exp[x1 - 2] + Sqrt[x1 + 2] + max[0, x1]": 5,
+    "⌊x4/2⌋ + 10⌈x4/2⌉": 43,
+    "‖x‖₂² + ||x||_1 + ‖x‖∞": 111,
+    "x_1x_2 + x_n + xₙ₋₁ + x_{n - 2}": 21,
+    "∑ᵢ₌₁ⁿ⁻¹ xᵢxᵢ₊₁": 56,
+    "sum_(i=2)^n i x_i + 1": 50,
+    "sum(x_i^2 for x_i in x)": 87,
+    "`x1 + x2.`": 5,
+    # LaTeX
+    r"10n + \sum_{i=1}^{n} \left[x_i^2 - 10\cos(2\pi x_i)\right]": 87,
+    r"{\displaystyle f(\mathbf {x} )=\sum _{i=1}^{n-1}100\left(x_{i+1}-x_{i}^{2}\right)^{2},}": 34_100,
+    r"$\prod_{i=1}^n x_i - \sum_{i=1}^{n}\sum_{j=1}^{i} x_j$": 176,
+    r"\frac{x_1 + x_2}{2 x_3}x_4 + \frac12 x_1 + \dfrac{1}{x_1}^2": 4.75,
+    r"\sqrt{x_1 + x_4} \cdot \sqrt[3]{8} \times \lfloor\pi\rfloor": 18,
+    r"\left|x_1 - x_4\right| + \|x\|_\infty + \log_{2}(8) + \ln(\mathrm{e}) + \operatorname{sgn}(x_1)": 17,
+    r"\[ x_1^{2}x_2\,\sin^{2}\!\left(\frac{\pi}{2}\right) \]": 12,
+    # Code and spreadsheets
+    "fun = @(x) sum(x.^2) + ...\n numel(x);": 91,
+    "def cost(v: np.ndarray) -> float:\n    return np.sum(x, axis=0) + np.linalg.norm(x, ord=1)": 34,
+    "f = lambda x: x.T @ x + x.size + x.shape[0]": 95,
+    "f <- function(x) ifelse(x1 > 0, sum(pmax(x, 4)), 0)": 20,
+    "x -> x[1]": 3,
+    "=IF(x1<>2, 0, SUMSQ(x) - x1^2) + SUMPRODUCT(x, x)*COS(PI()) + LN(1) + POWER(-x1, 2)": 0,
 }
 
 
@@ -99,6 +124,8 @@ AS_IN_PYTHON = [
     "sum(arange(0, 1, 0.3)) + sum(arange(5, 0, -2)) + dot(array([1, x[0], 3, 4]), x)",
     "sum(round(x/2)) + sum(round(x/7, 2)) + sum(clip(x, 3, 6)) + hypot(x[0], x[1]) + pow(x[0], 5) + mod(-x[3], 4)",
     "sum(square(x)) + radians(x[0]) + degrees(x[1]) + atan2(x[0], -x[1]) + 1 // 0.1",
+    "dot(linspace(-1, 2, n), flip(x)) + dot(ones(n), x) + sum(zeros(3)) + sum(linspace(5, 9, 1))",
+    "sum(sum(log1p(x[i:])) + asinh(x[i]) for i in range(n))",
     "all(x > 1) + 2*any(x > 6) + 4*all(x > 2) + 8*any(x[i] > 7 for i in range(n))",
     "sum(i*x[i] for i in range(n)) + prod(v for v in x) + mean(x[i] for i in range(1, n, 2))",
     "sum([x[i]**2 for i in range(n)]) + max([v - 1 for v in x]) + [2*v for v in x][1]",
@@ -141,6 +168,19 @@ def test_a_function_with_a_numpy_name_gives_numpy_s_value(name):
         assert found == pytest.approx(expected, rel=1e-14, nan_ok=True)
 
 
+@pytest.mark.parametrize("name", [name for name in DERIVED if hasattr(np, name)])
+def test_a_derived_function_is_exact_near_zero_and_far_from_it(name):
+    sizes = np.array([0, 1e-300, 1e-17, 1e-9, 0.3, 1 - 1e-12, 1, 1 + 1e-12, 7.5, 700, 1e9, 1e300, np.inf])
+    points = np.concatenate([sizes, -sizes])
+    with np.errstate(all="ignore"):
+        expected = getattr(np, name)(points)
+    np.testing.assert_allclose(problem_of(f"{name}(x1)", 1).evaluate(points).values, expected, rtol=2e-14)
+
+
+def test_sec_csc_and_cot_are_reciprocals():
+    assert value_of("sec(x1)*cos(x1) + csc(x2)*sin(x2) + cot(x3)*tan(x3)") == pytest.approx(3)
+
+
 @pytest.mark.parametrize("formula", ["min(sqrt(3 - x))", "max(sqrt(x - 3))", "min(1, log(-x1))", "max(log(-x1), 1)"])
 def test_nan_passes_through_min_and_max(formula):
     assert math.isnan(value_of(formula))
@@ -166,6 +206,20 @@ def test_named_variables_are_also_the_vector_x():
 
 def test_names_that_look_alike_are_one_name():
     assert value_of("μ*k1 + Δt", (2, 3), variables=named("µ", "k₁"), data={"Δt": 1}) == 7
+
+
+def test_a_name_in_latex_is_the_declared_one_in_any_spelling():
+    formula = r"\alpha_1 + 10\beta + 100P_{\max} + 1000x_{2}"
+    assert value_of(formula, (1, 2), variables=named("alpha1", "β"), data={"P_max": 3, "x2": 4}) == 4321
+
+
+def test_subscripts_of_data_count_from_one():
+    assert value_of(r"\sum_{k=1}^{m} w_k x_{k+1}", data={"w": [1, 10], "m": 2}) == 53
+
+
+def test_words_of_pasted_code_can_be_declared_names():
+    data = {"return": 1, "T": 10, "ord": 100, "size": [1000], "min": 0}
+    assert value_of("return - 2.T + ord + size[0] + min x1", data=data) == 1081
 
 
 def test_data_called_x0_does_not_renumber_the_variables():
@@ -206,6 +260,9 @@ def test_definitions_come_in_any_order_and_know_no_loop_s_names():
         ("x[i + 1] >= x[i] + 2 for i in range(n - 1)", 1),
         ("all(x[i:] <= 6 for i in range(n))", 1),
         ("x1 >= 0 and (x2 <= 1)", 2),
+        ("subject to g1(x) = x1 - 1 ≤ 0,", 1),
+        ("s.t. stress: x1 <= 0", 2),
+        (r"\sum_{i=1}^{n} x_i \leq 10", 7),
         ("x[:0] <= 1", 0),
         ("1 <= 0 for i in range(0)", 0),
         ("||x[:2] - [5, 7]|| <= 4.5", 0.5),

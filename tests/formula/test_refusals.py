@@ -33,6 +33,13 @@ from tests.formula.trying import named, problem_of, refusal_of, value_of
         ("sin⁻¹(x1)", "asin", "sin(…)^-1"),
         ("|x1|x2|x3|", "abs(a)*b*abs(c)", "abs(a*abs(b)*c)"),
         ("x·x", "dot(a, b)", "a*b"),
+        ("x1^2x2", "(x1^2)*x2", "x1^(2*x2)"),
+        ("e^x1 x2", "(e^x1)*x2", "e^(x1*x2)"),
+        ("Log[2, x1]", "log(b, a)", "log(a, b)"),
+        ("=EXP(-(x1 - 1)^2)", "(-a)^b", "-(a^b)"),
+        ("=2^x1^2", "(a^b)^c", "a^(b^c)"),
+        ("=LOG(x1)", "log10(a)", "ln(a)"),
+        ("=ATAN2(x1, x2)", "arctan2(b, a)", "arctan2(a, b)"),
         ("sum(np.max(x, 0))", "axis", "maximum"),
     ],
 )
@@ -64,7 +71,21 @@ def test_declared_names_can_make_a_second_reading():
         ("sum(x[i] for i = 1)", 16, "for i in range(n)"),
         ("1.2.3", 4, "no number"),
         ("1e999", 1, "too large"),
-        ("\\frac{x1}{2}", 1, "LaTeX"),
+        (r"\left(\frac{x_1}{2}\right) \pm 1", 30, "abs(a - b)"),
+        (r"\binom{n}{2}", 1, r"`\binom`"),
+        ("\frac{x1}{2}", 2, "backslash"),
+        (r"\sum_i x_i", 4, "limits"),
+        (r"\sum_{i=1}^{m} x_i", 13, "unknown name `m`"),
+        (r"\sum_{i=0}^{n-1} x_i", 20, "count from 1"),
+        ("x0 + x_n", 8, "numbered otherwise"),
+        ("cos 2πx1", 1, "cos(x)"),
+        ("1.5 x 10^3", 7, "1.5e3"),
+        ("x1 + … + x4", 6, "for i in range(n)"),
+        ("x'*x", 2, "dot(x, y)"),
+        ("x[end]", 3, "x[-1]"),
+        ("np.median(x)", 1, "`external`"),
+        ("max z = 3x1", 1, "`goal`"),
+        ("def f(x):\r a = 1", 1, "`definitions`"),
         ("x1!", 3, "factorial"),
         ("sin(30°)", 7, "radians"),
         ("x1 \x07", 4, "U+0007"),
@@ -81,7 +102,7 @@ def test_declared_names_can_make_a_second_reading():
         ("X1", 1, "`x1`"),
         ("N", 1, "`n`"),
         ("xn", 1, "x[-1]"),
-        ("sum(xᵢ for i in range(n))", 5, "x[i]"),
+        ("sum(xᵢ for i in range(n))", 6, "x[i]"),
         ("sum(x[i])", 7, "for i in range(n)"),
         ("x5", 1, "x1 to x4"),
         ("x0 + x4", 6, "because x0"),
@@ -104,7 +125,7 @@ def test_declared_names_can_make_a_second_reading():
         ("sum(min(x[j] for j in range(i)) for i in range(n))", 5, "no values"),
         ("atan2(x1)", 1, "atan2(y, x)"),
         ("sum(x1, x2)", 1, "sum([a, b])"),
-        ("sum(x, axis=0)", 1, "sum(x)"),
+        ("sum(x, axis=1)", 8, "`axis=`"),
         ("norm(x1, x2)", 1, "norm([a, b])"),
         ("sum(i for i in n)", 16, "range"),
         ("sum(i for i in range(x1))", 16, "must not depend"),
@@ -132,13 +153,25 @@ def test_a_misspelt_name_gets_the_nearest_declared_one():
     assert "a*b" in refusal_of("ab", variables=named("a", "b")).message
 
 
+def test_a_series_up_to_n_does_not_quietly_stop_short_of_the_data():
+    assert "4 of 5" in refusal_of("∑_{i=1}^n (y_i - x1)²", data={"y": [1, 2, 3, 4, 5]}).message
+
+
 def test_numbered_names_are_not_positions_once_some_are_declared():
     assert "unknown name `x2`" in refusal_of("x1 + x2", variables=named("x1", "x3")).message
 
 
 @pytest.mark.parametrize(
     ("constraint", "words"),
-    [("3 - x1", "3 - x1 <= 0"), ("x1 != 0", "abs("), ("x1 < 0 or x2 < 0", "min(a, b)"), ("x1 <=", "must follow")],
+    [
+        ("3 - x1", "3 - x1 <= 0"),
+        ("x1 != 0", "abs("),
+        ("x1 < 0 or x2 < 0", "min(a, b)"),
+        ("x1 <=", "must follow"),
+        ("sun(x) = 1", "`sum`"),
+        ("x1 ∈ [0, 1]", "0 <= a <= 1"),
+        ("any(x > 0)", "max(x)"),
+    ],
 )
 def test_a_bad_constraint_is_named_by_its_position(constraint, words):
     error = refusal_of("x1", constraints=["x1 >= 0", constraint])
