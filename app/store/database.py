@@ -11,13 +11,21 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import Connection, Double, Table, bindparam, create_engine, event, exc, func, make_url, select
+from sqlalchemy import Connection, Double, Table, create_engine, event, exc, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
 from app.settings import Settings
-from app.store.signals import Channel, DeafListener, Listener, PipeListener, PostgresListener, send_to_pipes
+from app.store.signals import (
+    Channel,
+    DeafListener,
+    Listener,
+    PipeListener,
+    PostgresListener,
+    notifications,
+    send_to_pipes,
+)
 
 log = logging.getLogger(__name__)
 
@@ -52,15 +60,9 @@ def _sqlite_clock(*_: Any, **__: Any) -> str:
     return "((julianday('now') - 2440587.5) * 86400)"
 
 
-_NOTIFY = select(func.pg_notify(bindparam("channel"), bindparam("payload")))
-
-
 def signal(connection: Connection, channel: Channel, payload: str = "") -> None:
     """Tell listeners, if and when the transaction commits."""
-    if connection.dialect.name == "postgresql":
-        connection.execute(_NOTIFY, {"channel": channel.value, "payload": payload})
-    else:
-        connection.info["signals"].append((channel, payload))
+    connection.info["signals"].append((channel, payload))
 
 
 def insert_for(dialect: str, table: Table) -> postgresql.Insert | sqlite.Insert:
@@ -109,19 +111,22 @@ class Database:
         return self.engine.connect()
 
     @contextmanager
-    def write(self) -> Iterator[Connection]:
-        """A transaction. Keep it short: on SQLite, every other writer waits for it."""
+    def write(self, durable: bool = True) -> Iterator[Connection]:
+        """A transaction. Keep it short: on SQLite, every other writer waits for it.
+
+        One that is not `durable` does not wait for the disk, so a crash may undo it until a durable one has followed.
+        """
         with self.engine.connect() as connection, self._turn_to_write():
             signals = connection.info["signals"] = []
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._file else "BEGIN")
+            self._begin(connection, durable)
             try:
                 yield connection
-                connection.exec_driver_sql("COMMIT")
+                connection.exec_driver_sql("COMMIT" if self._file else f"{notifications(signals)}COMMIT")
             except BaseException:
                 with suppress(exc.SQLAlchemyError):  # the fault may have ended the transaction already
                     connection.exec_driver_sql("ROLLBACK")
                 raise
-        for channel, payload in signals:
+        for channel, payload in signals if self._file else ():
             send_to_pipes(self._pipes(channel), payload)
 
     def listen(self, channel: Channel) -> Listener:
@@ -135,6 +140,15 @@ class Database:
 
     def close(self) -> None:
         self.engine.dispose()
+
+    def _begin(self, connection: Connection, durable: bool) -> None:
+        if not self._file:
+            connection.exec_driver_sql("BEGIN" if durable else "BEGIN; SET LOCAL synchronous_commit = off")
+            return
+        if connection.info.get("durable") != durable:
+            connection.exec_driver_sql(f"PRAGMA synchronous={'FULL' if durable else 'NORMAL'}")
+            connection.info["durable"] = durable
+        connection.exec_driver_sql("BEGIN IMMEDIATE")
 
     def _pipes(self, channel: Channel) -> Path:
         return Path(f"{self._file}-signals", channel)
@@ -176,7 +190,7 @@ class Database:
 
     @staticmethod
     def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
-        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON", "journal_size_limit=67108864"):
+        for pragma in ("journal_mode=WAL", "foreign_keys=ON", "journal_size_limit=67108864"):
             connection.execute(f"PRAGMA {pragma}")
 
     def _prepare_postgresql(self, connection: Any, _: object) -> None:

@@ -61,7 +61,7 @@ def cancel_jobs(connection: Connection, *conditions: ColumnElement[bool]) -> Non
 
 def fail_job(database: Database, claim: Claim, code: str, message: str) -> None:
     with database.write() as connection:
-        held = (jobs.c.number == claim.number, jobs.c.attempt == claim.attempt)
+        held = (jobs.c.number == claim.number, jobs.c.attempt == claim.attempt, jobs.c.worker == claim.worker)
         _end(connection, ending(Status.FAILED, None, code, message), *held)
 
 

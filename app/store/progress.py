@@ -72,12 +72,11 @@ _DROP_CHECKPOINT = delete(checkpoints).where(checkpoints.c.job == bindparam("job
 
 def save_progress(database: Database, claim: Claim, progress: Progress, hand_back: bool = False) -> bool:
     """Store it, and say whether the claim still held. Repeating this after an unanswered commit is harmless."""
-    held = {"job": claim.number, "held_attempt": claim.attempt}
     columns = progress.columns | ({"lost_attempts": 0} if progress.columns["evaluations"] > claim.evaluations else {})
     ended = progress.checkpoint is None
     hand_back = hand_back and not ended
     with database.write() as connection:
-        job = connection.execute(_HAND_BACK if hand_back else _SAVE, held | columns).first()
+        job = connection.execute(_HAND_BACK if hand_back else _SAVE, claim.held | columns).first()
         if job is None:
             return False
         _store_parts(connection, claim.number, progress)
@@ -105,6 +104,6 @@ def forget_progress(database: Database, claim: Claim) -> None:
     fresh: dict[str, Any] = {"evaluations": 0, "invalid_evaluations": 0, "elapsed_seconds": 0}
     fresh |= dict.fromkeys(("best_value", "feasible", "violation"))
     with database.write() as connection:
-        if connection.execute(_SAVE, {"job": claim.number, "held_attempt": claim.attempt} | fresh).first():
+        if connection.execute(_SAVE, claim.held | fresh).first():
             for table in (history_chunks, best_points, checkpoints):
                 connection.execute(delete(table).where(table.c.job == claim.number))

@@ -29,16 +29,25 @@ BACK_IN_QUEUE = {
 
 
 class Claim(NamedTuple):
-    """The right to write a job's progress, for as long as `attempt` is the job's latest."""
+    """The right to write a job's progress, for as long as `attempt` is the job's latest.
+
+    A crash of the database may undo a claim, and give its `attempt` out again. So `worker` must match too.
+    """
 
     number: int
     id: str
     experiment: str | None
     attempt: int
+    worker: str | None  # None for an external job
     evaluations: int
     seed: int
     spec_document: str
     checkpoint: bytes | None
+
+    @property
+    def held(self) -> dict[str, Any]:
+        """The parameters of IS_HELD."""
+        return {"job": self.number, "held_attempt": self.attempt, "holder": self.worker or ""}
 
     @property
     def lane(self) -> Lane:
@@ -74,7 +83,9 @@ _CLAIM = (
 )
 _READ_CLAIM = (
     select(
-        *jobs.c["number", "id", "experiment", "attempt", "evaluations", "seed"], specs.c.document, checkpoints.c.state
+        *jobs.c["number", "id", "experiment", "attempt", "worker", "evaluations", "seed"],
+        specs.c.document,
+        checkpoints.c.state,
     )
     .select_from(jobs.join(specs).outerjoin(checkpoints))
     .where(jobs.c.number == bindparam("job"))
@@ -91,27 +102,30 @@ def claim_job(
 ) -> Claim | None:
     """Take the job at the head of the first of these lanes that holds one."""
     choices = {f"choice_{choice}": lane.value for choice, lane in enumerate(lanes)}
-    with database.write() as connection:
+    with database.write(durable=False) as connection:
         parameters = {"claimant": worker, "lease_seconds": lease_seconds, "now": now(), **choices}
         number = connection.execute(_CLAIM, parameters).scalar()
         return None if number is None else read_claim(connection, number)
 
 
 IS_HELD = (
-    (jobs.c.number == bindparam("job")) & (jobs.c.attempt == bindparam("held_attempt")) & jobs.c.finished_at.is_(None)
+    (jobs.c.number == bindparam("job"))
+    & (jobs.c.attempt == bindparam("held_attempt"))
+    & (func.coalesce(jobs.c.worker, "") == bindparam("holder"))
+    & jobs.c.finished_at.is_(None)
 )
 _RENEW = update(jobs).where(IS_HELD).values(lease_ends=_LEASE)
 _STANDING = select(jobs.c.cancel_requested_at).where(IS_HELD)
 
 
 def renew_lease(database: Database, claim: Claim, lease_seconds: float) -> None:
-    with database.write() as connection:
-        connection.execute(_RENEW, {"job": claim.number, "held_attempt": claim.attempt, "lease_seconds": lease_seconds})
+    with database.write(durable=False) as connection:
+        connection.execute(_RENEW, claim.held | {"lease_seconds": lease_seconds})
 
 
 def read_standing(connection: Connection, claim: Claim) -> Row[Any] | None:
     """The job's `cancel_requested_at`, or None if the claim has been lost."""
-    return connection.execute(_STANDING, {"job": claim.number, "held_attempt": claim.attempt}).first()
+    return connection.execute(_STANDING, claim.held).first()
 
 
 # Experiments take turns, so if another one is waiting, it has a run near the head of the lane.

@@ -80,6 +80,13 @@ def send_to_pipes(folder: Path, payload: str) -> None:
         os.close(pipe)
 
 
+def notifications(signals: list[tuple[Channel, str]]) -> str:
+    """Statements to send along with COMMIT, which saves each a round trip."""
+    from psycopg.sql import quote
+
+    return "".join(f"NOTIFY {channel}, {quote(payload)}; " for channel, payload in signals)
+
+
 class PostgresListener:
     def __init__(self, connect: "Callable[[], psycopg.Connection[Any]]", channel: Channel) -> None:
         self._connect = connect

@@ -10,7 +10,7 @@ from app.settings import Settings
 from app.store import progress as progress_store
 from app.store.endings import cancel_jobs, fail_job, recover_lost_jobs
 from app.store.progress import Progress, forget_progress, save_progress
-from app.store.queue import claim_job, expire_leases, renew_lease
+from app.store.queue import BACK_IN_QUEUE, claim_job, expire_leases, renew_lease
 from app.store.tables import checkpoints, jobs
 from frogleap.algorithms import ALGORITHM_NAMES
 from frogleap.run import Run
@@ -76,6 +76,17 @@ def test_a_worker_that_lost_its_lease_can_write_nothing(idle_api, database, succ
     forget_progress(database, claim)
     assert recover_lost_jobs(database, TRIES) == 0
     assert (read(idle_api, job), history(idle_api, job)) == stored
+
+
+def test_a_claim_that_a_database_crash_undid_gives_no_right_to_write(idle_api, database):
+    submit(idle_api, MEDIUM)
+    undone = claim_job(database, "doomed", 600)
+    with database.write() as connection:
+        connection.execute(update(jobs).values(BACK_IN_QUEUE | {"attempt": 0}))
+    successor = claim_job(database, "successor", 600)
+    progress = Progress.take(resume(database, undone))
+    assert successor.attempt == undone.attempt
+    assert (save_progress(database, undone, progress), save_progress(database, successor, progress)) == (False, True)
 
 
 def test_a_job_that_keeps_killing_its_worker_fails_with_a_reason(idle_api, database):
