@@ -27,7 +27,7 @@ def bits(result):
     """Everything in a result but its times and its job."""
     fields = {name: value for name, value in dict(result).items() if name != "job_id"}
     history = [point._replace(elapsed_seconds=0) for point in result.history]
-    return repr(fields | {"x": result.x.tobytes(), "history": history})
+    return repr(fields | {"x": result.x.tobytes(), "history": history, "spec": sorted(result.spec.items())})
 
 
 def test_it_takes_every_argument_of_the_library_in_the_same_place():
