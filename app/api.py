@@ -7,6 +7,7 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
+from app import dashboard
 from app.errors import ProblemDocument, answer_errors_with_problems, problems
 from app.limits import BodyLimit
 from app.request_timer import RequestTimer
@@ -36,7 +37,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.service = service
     answer_errors_with_problems(app)
     _add_middleware(app, service)
-    for router in ROUTERS:
+    for router in (*ROUTERS, dashboard.router):
         app.include_router(router)
     _complete_schema(app)
     return app
