@@ -23,6 +23,8 @@ from frogleap.spec.experiment import ExperimentSpec, Place
 
 ExperimentRow = Row[Any]
 
+_RUNS_THAT_OUTDATE_PLANS = 1000
+
 _SUMMARY = select(*experiments.c["number", "id", "name", "total", "created_at", "cancelled_at"])
 _is_unfinished = jobs.c.status.in_([status.value for status in UNFINISHED])
 _has_succeeded = jobs.c.status == Status.SUCCEEDED.value
@@ -74,6 +76,9 @@ def add_experiment(
         if admit:
             admit(connection)
         add_experiment_jobs(connection, owner, experiment_id, experiment.cells, experiment.runs)
+        if connection.dialect.name == "postgresql" and len(experiment.runs) >= _RUNS_THAT_OUTDATE_PLANS:
+            # Workers keep the plans they made for a small table, which read all of it for each job they touch.
+            connection.exec_driver_sql("ANALYZE (SKIP_LOCKED) jobs (experiment, status, lane, lease_ends)")
     return experiment_id
 
 
