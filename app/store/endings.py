@@ -53,10 +53,13 @@ def end_cancelled(connection: Connection, *conditions: ColumnElement[bool]) -> N
 
 def cancel_jobs(connection: Connection, *conditions: ColumnElement[bool]) -> None:
     """End the jobs that no worker holds, and ask the workers of the others to stop and store their best."""
+    unheld = (jobs.c.lease_ends.is_(None), *conditions)
+    # An experiment's thousands of waiting jobs go first: each is then written once, and no worker waits meanwhile.
+    end_cancelled(connection, *unheld)
     asked = update(jobs).where(jobs.c.finished_at.is_(None), jobs.c.cancel_requested_at.is_(None), *conditions)
-    # Asking first locks the rows, so that none is claimed or handed back between the two statements.
-    connection.execute(asked.values(cancel_requested_at=now()))
-    end_cancelled(connection, jobs.c.lease_ends.is_(None), *conditions)
+    # Asking locks the rest, so the last statement finds any job that was handed back in between.
+    if connection.execute(asked.values(cancel_requested_at=now())).rowcount:
+        end_cancelled(connection, *unheld)
 
 
 def fail_job(database: Database, claim: Claim, code: str, message: str) -> None:

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import func, select
 
-from app.access import caller
 from app.store.tables import metadata
 from tests.support.in_process import worker_thread
 from tests.support.jobs import SMALL, run_job
+from tests.support.keys import new_key
 from tests.support.processes import wait_until
 
 SPHERE = {"function": "sphere", "dimension": 5}
@@ -128,10 +128,16 @@ def test_deleting_a_running_experiment_leaves_nothing_behind(api, database):
     assert run_job(api, SMALL)["status"] == "succeeded"
 
 
-def test_a_large_experiment_holds_up_neither_a_job_nor_another_experiment(api):
+def test_10000_runs_hold_up_neither_a_job_nor_an_experiment_of_someone_else(api, database):
+    researcher, engineer = new_key(database, "researcher"), new_key(database, "engineer")
+    api.headers.update(researcher)
     large = post(api, runs=5000, budget=200_000)
+    api.headers.update(engineer)
     assert run_job(api, SMALL)["status"] == finish(api, runs=2)["status"] == "succeeded"
-    assert api.post(f"{large}/cancel").json()["progress"]["cancelled"] > 9000
+    api.headers.update(researcher)
+    cancelled = api.post(f"{large}/cancel").json()
+    assert cancelled["progress"]["cancelled"] > 9000
+    assert sum(result["runs"] for result in cancelled["results"]) == 10_000 - cancelled["progress"]["cancelled"]
 
 
 def test_a_request_sent_again_makes_one_experiment(idle_api):
@@ -161,11 +167,13 @@ def test_the_list_is_newest_first_in_pages(idle_api):
     assert idle_api.get("/experiments?name=a").json()["items"] == second["items"]
 
 
-def test_another_owner_sees_and_changes_nothing(idle_api):
+def test_another_owner_sees_and_changes_nothing(idle_api, database):
+    owner, stranger = new_key(database, "owner"), new_key(database, "stranger")
+    idle_api.headers.update(owner)
     location = post(idle_api)
-    idle_api.app.dependency_overrides[caller] = lambda: "stranger"
+    idle_api.headers.update(stranger)
     requests = [("GET", ""), ("GET", "?wait=60"), ("GET", "/curves"), ("POST", "/cancel"), ("DELETE", "")]
     assert {idle_api.request(method, location + rest).status_code for method, rest in requests} == {404}
     assert idle_api.get("/experiments").json()["items"] == []
-    idle_api.app.dependency_overrides.clear()
+    idle_api.headers.update(owner)
     assert idle_api.get(location).json()["progress"]["queued"] == 8
