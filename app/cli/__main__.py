@@ -1,3 +1,5 @@
 from app.cli import main
 
-main()
+# The processes that read large requests import this file too.
+if __name__ == "__main__":
+    main()

@@ -11,7 +11,9 @@ from app.cli import cli
 from app.settings import Settings
 from frogleap.limits import Limits
 from tests.support.in_process import api_client
-from tests.support.servers import FROGLEAP, environment
+from tests.support.jobs import SMALL, submit
+from tests.support.processes import is_alive, wait_until
+from tests.support.servers import FROGLEAP, Server, environment
 
 
 def frogleap(*arguments, **settings):
@@ -68,3 +70,15 @@ def test_a_limit_applies_to_posted_jobs(database_url):
         assert (
             api.post("/jobs", json={"function": "sphere", "dimension": 4}).json()["errors"][0]["field"] == "dimension"
         )
+
+
+def test_the_api_answers_during_a_first_compilation_which_ends_with_the_server(tmp_path):
+    with Server(tmp_path, f"sqlite:///{tmp_path}/jobs", workers=0, precompile=True, cache_dir=tmp_path) as server:
+        wait_until(lambda: server.has_logged("Compiling"))
+        [compiler] = server.children()
+        assert submit(server.http, SMALL, data={"large": [0.5] * 5000})["status"] == "queued"
+        children = server.children()
+        assert compiler in children and not server.has_logged("All algorithms are ready")
+        server.popen.kill()
+        wait_until(lambda: not any(map(is_alive, children)), 30)
+        assert not server.has_logged("All algorithms are ready")
