@@ -36,6 +36,8 @@ _SYNONYMS = {
     "frogs_per_memeplex": "n frogs",
     "local_steps": "l",
     "max_step": "dmax",
+    "population": _POPULATION,
+    "initial_step": "sigma sigma0",
     "particles": f"{_POPULATION} swarmsize",
     "sources": f"{_POPULATION} colonysize",
 }
@@ -61,5 +63,5 @@ def _right_place(name: str, model: type[BaseModel]) -> str | None:
         return f"It is a parameter of {owners}: put it in the algorithm's `parameters`." if owners else None
     if name in JobSpec.model_fields:
         return "Move it out of `parameters`."
-    known = ", ".join(model.model_fields) or "none"
-    return f"It is a parameter of {owners}. Remove it; this algorithm has: {known}." if owners else None
+    remedy = f"use one of: {', '.join(model.model_fields)}" if model.model_fields else "remove it"
+    return f"It is a parameter of {owners}. Name such an `algorithm`, or {remedy}." if owners else None
