@@ -89,8 +89,8 @@ class _Top:
         return 2 * sum(map(_is_name, cells)) >= len(cells) and not any(map(is_number, cells))
 
     def _has_units(self, row: Row) -> bool:
-        cells = [cell.strip() for cell in self._cells(row) if cell.strip() not in ("", "-")]
-        return bool(cells) and all(_UNIT.fullmatch(cell) and _is_name(cell) for cell in cells)
+        cells = [cell.strip() for cell in self._cells(row) if cell.strip()]
+        return bool(cells) and all(cell == "-" or (_UNIT.fullmatch(cell) and _is_name(cell)) for cell in cells)
 
     def header(self) -> tuple[Row | None, int]:
         """The header, and the number of the first row of data."""

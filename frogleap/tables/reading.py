@@ -120,7 +120,7 @@ def _body(text: str, layout: Layout, numeric: int, limits: Limits, notes: list[s
             _check_size(limits.max_data_values + 1, limits)
     if not numbers:
         raise unreadable(f"Row {layout.header_row} is the header, and no data follows it. Add rows of numbers.")
-    if width == 1 and (gap := next((a + 1 for a, b in pairwise(numbers) if b > a + 1), None)):
+    if width == 1 and (gap := next((a + 1 for a, b in pairwise([layout.first_row - 1, *numbers]) if b > a + 1), None)):
         notes.append(f"Row {gap} has no number. It was left out, with any others like it.")
     if remarks:
         notes.append(

@@ -114,9 +114,13 @@ def _fitting_rows(text: str, delimiter: str) -> list[Row]:
     rows = _sniffing_sample(text, delimiter)
     numeric = [row for row in rows if any(map(is_number, row.cells[:50]))]
     cut = [row for row in numeric if len(row.cells) > 1]
-    # Whatever stands above the table doesn't count against it.
-    below = [row for row in rows if cut and row.number >= cut[0].number]
-    return cut if cut and 2 * len(cut) >= len(below) and 2 * len(cut) > len(numeric) else []
+    if not cut:
+        return []
+    # Whatever stands above the table doesn't count against it, and a header that is cut alike counts for it.
+    start = rows.index(cut[0])
+    has_header = start > 0 and delimiter != " " and len(rows[start - 1].cells) == len(cut[0].cells)
+    votes = 2 * (len(cut) + has_header)
+    return cut if votes >= len(rows) - start and votes > len(numeric) else []
 
 
 def _is_one_column(text: str, delimiter: str) -> bool:
