@@ -44,7 +44,7 @@ SAVED = {
     "trailing delimiters": CLEAN.replace("\n", ",,\n"),
     "repeated header": CLEAN.replace("20,1", "t,y\n20,1"),
     "totals": CLEAN + "Total,1199.75\nSource: the lab\n",
-    "text columns": 'day,t,note,y\n2024-01-05,0,"a, ""b""",1.5\n2024-01-06,10,"two\nlines",-2.25\n2024-01-07,20,,1200.5\n',
+    "text columns": 'day,t,note,y\nMay 5,0,"a, ""b""",1.5\nMay 6,10,"two\nlines",-2.25\nMay 7,20,,1200.5\n',
 }
 
 

@@ -1,0 +1,65 @@
+"""Each spec in examples/ runs as it stands, and its answer is checked against one found another way."""
+
+import json
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq, curve_fit
+from scipy.spatial.distance import cdist
+
+import frogleap
+from frogleap.tables import read_table
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def solved(name):
+    spec = json.loads((EXAMPLES / name).read_text(encoding="utf-8"))
+    result = frogleap.minimize(spec.pop("expression"), **spec)
+    assert result.success
+    return spec, result
+
+
+def test_the_floor_is_the_lightest_of_all_widths_and_counts():
+    _, result = solved("floor-joists.json")
+    designs = []
+    for joists, width in product(range(11, 22), [38, 47, 63, 75]):
+        load = 0.0025 * 6000 / (joists - 1)
+        strong_enough = (6 * load * 4200**2 / (8 * width * 9)) ** (1 / 2)
+        stiff_enough = (360 * 5 * 12 * load * 4200**3 / (384 * 11000 * width)) ** (1 / 3)
+        depth = max(strong_enough, stiff_enough, 2 * width)
+        if depth <= 5 * width:
+            designs.append((joists * width * depth * 4200 / 1e9, joists, width, depth))
+    assert (result.fun, *result.x) == pytest.approx(min(designs), rel=1e-6)
+
+
+def test_the_dispatch_gives_every_free_generator_the_same_marginal_cost():
+    spec, result = solved("dispatch.json")
+    standing, linear, quadratic = (np.array(spec["data"][name]) for name in ("standing", "linear", "quadratic"))
+
+    def outputs(price):
+        return np.clip((price - linear) / (2 * quadratic), *np.transpose(spec["bounds"]))
+
+    best = outputs(brentq(lambda price: outputs(price).sum() - 900, 0, 100))
+    assert result.fun == pytest.approx(np.sum(standing + linear * best + quadratic * best**2), rel=1e-8)
+    assert result.x == pytest.approx(best, abs=0.01)
+
+
+def test_the_curve_fit_agrees_with_least_squares_on_the_csv_file():
+    spec, result = solved("curve-fit.json")
+    data = read_table((EXAMPLES / "cooling.csv").read_bytes()).data
+    assert data == spec["data"]
+
+    def model(time, room, start, rate):
+        return room + (start - room) * np.exp(-rate * time)
+
+    assert result.x == pytest.approx(curve_fit(model, *data.values(), p0=[20, 90, 0.1])[0], rel=1e-5)
+
+
+def test_the_sensors_cover_the_hall_as_one_in_the_middle_of_each_quarter_would():
+    _, result = solved("sensor-coverage.json")
+    spots = list(product(range(0, 41, 2), repeat=2))
+    assert (result.fun, result.stop_reason) == (1, "target")
+    assert 10 * np.sqrt(2) <= cdist(spots, result.x.reshape(4, 2)).min(axis=1).max() <= 14.5
