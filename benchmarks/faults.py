@@ -14,7 +14,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from itertools import count, islice
 from pathlib import Path
 
@@ -62,10 +62,11 @@ class Plan:
 
 @dataclass(frozen=True)
 class Report:
-    faults: Counter[str]
+    faults: dict[str, int]
+    mid_run: int  # faults that struck while a job had a checkpoint and was running
     accepted: int
     stored: int  # more than were accepted would mean that a retry made a second job
-    resumed: int
+    resumed: int  # after a fault, or after giving way
     lost: int
     different: int
 
@@ -175,7 +176,7 @@ def fault_run(mode: str, plan: Plan, folder: Path) -> Report:
         faults = deployment.set_up(mode, plan, folder)
         server = deployment.server
         schedule = list(islice(_shuffled_rounds(list(faults), plan.seed), plan.faults or len(faults)))
-        posts = []
+        posts, mid_run = [], 0
         for step, name in enumerate(schedule):
             share = specs[step * len(specs) // len(schedule) : (step + 1) * len(specs) // len(schedule)]
             struck = threading.Event()
@@ -185,7 +186,7 @@ def fault_run(mode: str, plan: Plan, folder: Path) -> Report:
                     client.submit(struck.wait, 60)
                 posts.append(client.submit(post_until_accepted, server, spec))
             with suppress(TimeoutError):
-                wait_until(deployment.has_job_under_way, seconds=3, pause=0.02)
+                mid_run += wait_until(deployment.has_job_under_way, seconds=10, pause=0.02)
             struck.set()
             faults[name]()
         accepted = [post.result() for post in posts]
@@ -197,7 +198,7 @@ def fault_run(mode: str, plan: Plan, folder: Path) -> Report:
             stored, resumed = connection.execute(select(func.count(), func.count().filter(jobs.c.attempt > 1))).one()
     lost = sum(job["status"] != "succeeded" for job in ended)
     different = sum(found != undisturbed_outcome(spec) for found, spec in zip(outcomes, specs, strict=True))
-    return Report(Counter(schedule), len(accepted), stored, resumed, lost, different)
+    return Report(dict(Counter(schedule)), mid_run, len(accepted), stored, resumed, lost, different)
 
 
 def _unfinished(server: Server) -> bool:
@@ -218,8 +219,8 @@ def main() -> None:
             reports[mode] = fault_run(mode, Plan(options.jobs, options.faults, options.seed), Path(folder))
         print(f"{mode}: " + ", ".join(f"{name} {times}" for name, times in sorted(reports[mode].faults.items())))
     print_table(
-        ["Mode", "Faults", "Accepted", "Stored", "Resumed", "Lost", "Differing from an undisturbed run"],
-        [[mode, r.faults.total(), r.accepted, r.stored, r.resumed, r.lost, r.different] for mode, r in reports.items()],
+        ["Mode", "Faults", "Of them mid-run", "Jobs accepted", "Stored", "Resumed", "Lost", "Differing"],
+        [[mode, sum(report.faults.values()), *astuple(report)[1:]] for mode, report in reports.items()],
     )
     sys.exit(any(r.lost or r.different or r.stored != r.accepted for r in reports.values()))
 

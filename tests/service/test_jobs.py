@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import func, select
 
-from app.access import caller
 from app.documents import Job, JobPage
 from app.store.tables import metadata
 from tests.support.jobs import (
@@ -22,6 +21,7 @@ from tests.support.jobs import (
     submit,
     undisturbed_outcome,
 )
+from tests.support.keys import new_key
 
 
 def listed(api, **parameters):
@@ -155,11 +155,13 @@ def test_an_unknown_id_is_not_found_on_every_route(idle_api, job_id):
     assert statuses(idle_api, job_id) == {404}
 
 
-def test_another_owners_job_is_not_found_on_any_route(idle_api):
+def test_another_owners_job_is_not_found_on_any_route(idle_api, database):
+    owner, stranger = new_key(database, "owner"), new_key(database, "stranger")
+    idle_api.headers.update(owner)
     job = submit(idle_api, SMALL)
-    idle_api.app.dependency_overrides[caller] = lambda: "someone else"
+    idle_api.headers.update(stranger)
     assert (statuses(idle_api, job["id"]), listed(idle_api)) == ({404}, [])
-    idle_api.app.dependency_overrides.clear()
+    idle_api.headers.update(owner)
     assert read(idle_api, job) == job
 
 
@@ -181,10 +183,9 @@ def test_a_key_ignores_the_order_of_fields_but_not_their_values(api):
     assert (refusal.status_code, refusal.json()["code"], listed(api)) == (422, "idempotency_key_reused", [job["id"]])
 
 
-def test_owners_have_keys_of_their_own(idle_api):
-    first = idle_api.post("/jobs", json=SMALL, headers={"Idempotency-Key": "k"}).json()
-    idle_api.app.dependency_overrides[caller] = lambda: "someone else"
-    assert idle_api.post("/jobs", json=SMALL, headers={"Idempotency-Key": "k"}).json()["id"] != first["id"]
+def test_owners_have_idempotency_keys_of_their_own(idle_api, database):
+    headers = [new_key(database, name) | {"Idempotency-Key": "k"} for name in ("one", "another")]
+    assert len({idle_api.post("/jobs", json=SMALL, headers=each).json()["id"] for each in headers}) == 2
 
 
 def test_a_large_spec_is_read_in_another_process(idle_api, monkeypatch):
