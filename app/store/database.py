@@ -198,6 +198,9 @@ class Database:
         milliseconds = round(self._timeout * 1000)
         connection.execute(f"SET idle_in_transaction_session_timeout = {milliseconds}")
         connection.execute(f"SET lock_timeout = {milliseconds}")
+        # A prepared statement keeps its plan. One made for a small table would scan all of it after a burst of jobs.
+        # Where a scan cannot be avoided, the penalty on it must not set off the JIT compiler.
+        connection.execute("SET enable_seqscan = off; SET jit = off")
         connection.commit()
 
 

@@ -26,7 +26,7 @@ def _config() -> Config:
     return config
 
 
-def migrate(database: Database) -> None:
+def migrate(database: Database, revision: str = "head") -> None:
     """Apply the missing migrations, all or none. Several processes may call this at once."""
     config = _config()
     known = {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}
@@ -37,4 +37,4 @@ def migrate(database: Database) -> None:
         if current and current not in known:
             raise NewerSchema(f"The database {database} has the schema {current} of a later version: upgrade Frogleap.")
         config.attributes["connection"] = connection
-        command.upgrade(config, "head")
+        command.upgrade(config, revision)

@@ -81,3 +81,12 @@ def test_no_list_claim_or_look_up_scans_or_sorts_a_table(api, database):
             scans = [f"SCAN {table}" for table in ("jobs", "waiting", "specs", "history_chunks", "best_points")]
             assert not any(step in plan for step in (*scans, "TEMP B-TREE")), (statement, plan)
     assert len(statements) > 15
+
+
+@pytest.mark.parametrize("_migrated_database", ["postgresql"], indirect=True)
+def test_a_plan_made_for_a_small_table_suits_a_large_one(idle_api, database):
+    submit(idle_api, SMALL)
+    with database.read() as connection:
+        connection.exec_driver_sql("VACUUM ANALYZE jobs")
+        plan = connection.exec_driver_sql("EXPLAIN SELECT * FROM jobs WHERE id = 'a' AND owner = 'b'").scalar()
+    assert plan.startswith("Index Scan")
