@@ -1,10 +1,22 @@
 """The `frogleap` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+from typing import Any
+
 import typer
+from typer.core import TyperGroup
 
 from app.cli import client, keys, service
 
+
+class _Commands(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        # Typer loads pydantic to read an option, even an absent one, and that is a third of a command's `--help`.
+        self.add_help_option = not (args and args[0] in self.commands)
+        return super().parse_args(ctx, args)
+
+
 cli = typer.Typer(
+    cls=_Commands,
     help="Optimization as a service.",
     no_args_is_help=True,
     add_completion=False,
