@@ -5,6 +5,9 @@ import { mark, unmark } from "./formula.js";
 
 const CONTROLS = "input, select, textarea";
 
+/** The server puts names and bits of formulas between backticks. */
+const withCode = (text) => text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? h("code", part) : part));
+
 export function clearErrors(form) {
   for (const message of form.querySelectorAll(".error")) message.remove();
   for (const control of form.querySelectorAll("[aria-invalid]")) {
@@ -32,7 +35,7 @@ export function showErrors(form, { errors, message }, elsewhere) {
     const place = placeOf(form, error.field);
     const id = newId();
     const text = place || !error.field ? error.message : `${error.field}: ${error.message}`;
-    if (!said.has(text) || place) (place ?? elsewhere).append(h("p.error", { id, role: "alert" }, text));
+    if (!said.has(text) || place) (place ?? elsewhere).append(h("p.error", { id, role: "alert" }, withCode(text)));
     said.add(text);
     place?.closest("details")?.setAttribute("open", "");
     const part = CSS.escape(error.field.split(".").at(-1));

@@ -61,6 +61,7 @@ export function specForm(collection, submitLabel, { main, side, problem, read, s
       refuseOwnErrors();
       await start(collection, read());
     } catch (error) {
+      problem.showReading(null);
       showErrors(element, error, messages);
       button.disabled = false;
       (element.querySelector("[aria-invalid]") ?? button).focus();

@@ -41,8 +41,14 @@ export async function newJobPage({ show, signal, query }) {
   const read = () => (draft = { ...problem.read(), ...algorithm.read(), ...settings.read() });
   const form = specForm("jobs", "Start the job", { main: problem.element, side: search, problem, read, signal });
 
+  // An example's name would mislabel another formula.
+  problem.element.addEventListener("input", () => {
+    const example = Object.values(EXAMPLES).find(({ name }) => name && name === inputs.name.read());
+    if (example && example.expression !== problem.read().expression) inputs.name.write(null);
+  });
+
   function write(spec) {
-    for (const editor of [problem, algorithm, settings]) editor.write(spec);
+    for (const editor of [settings, algorithm, problem]) editor.write(spec);
     form.changed();
   }
 
