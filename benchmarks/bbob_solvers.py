@@ -1,7 +1,7 @@
 """One BBOB problem from `ioh` under a budget, and the solvers that are run on it: ours and the peers."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import ioh
@@ -11,8 +11,10 @@ from modcma import c_maes
 from scipy.optimize import differential_evolution
 
 import frogleap
+from frogleap.arrays import Floats
 
 FUNCTIONS = range(1, 25)
+TUNING_INSTANCES, UNSEEN_INSTANCES = range(1, 4), range(11, 16)
 TARGETS = np.logspace(2, -8, 51)
 LOWER, UPPER = -5.0, 5.0
 
@@ -76,8 +78,13 @@ def solve(solver: Solver, trial: Trial) -> Trial:
     return trial
 
 
-def share_of_targets(error: float) -> float:
-    return float(np.mean(error <= TARGETS))
+def errors_of(solver: Solver, instances: Sequence[int], dimension: int, budget: int, seed: int = 0) -> Floats:
+    """A row for each function, and a column for each instance."""
+    return np.array([[solve(solver, Trial(f, i, dimension, budget, seed)).error for i in instances] for f in FUNCTIONS])
+
+
+def share_of_targets(errors: Floats) -> Floats:
+    return np.asarray(np.mean(errors[..., None] <= TARGETS, axis=-1))
 
 
 def ours(algorithm: str, **parameters: Any) -> Solver:
