@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from frogleap.compiled.callees import Callee
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -14,9 +14,9 @@ OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapp
 
 def kernel(function: Function) -> Function:
     """Compiled code that other kernels call. From Python, call it through `cache.load`."""
-    return cast(Function, njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    return cast(Function, Callee(function, **OPTIONS))
 
 
 def inline(function: Function) -> Function:
     """A small kernel that is merged into its callers."""
-    return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+    return cast(Function, Callee(function, forceinline=True, **OPTIONS))
