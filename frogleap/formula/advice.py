@@ -37,6 +37,7 @@ FOR_NAMES = _by_word(
         "factorial": FOR_SIGNS["!"],
         "cumprod": "write [prod(x[:i + 1]) for i in range(n)]",
         "fmax fmin nanmax nanmin": "write max or min, through which NaN passes",
+        "map": "functions work element by element, so write abs(x) for map(abs, x)",
         "relu": "write max(x, 0)",
         "sigmoid expit": "write 1/(1 + exp(-x))",
         "heaviside step": "a comparison counts as 1 or 0, so write (x > 0)",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from lark import Token
 
-from frogleap.formula.lexicon import CLOSERS
+from frogleap.formula.lexicon import CLOSERS, PLAIN_INDEX
 from frogleap.formula.tree import JUXTAPOSED, FormulaError, too_deep, two_readings
 
 OPERAND_ENDS = frozenset({"NUMBER", "NAME", "CALLED_NAME", "ORDER", "_CLOSE"})
@@ -19,6 +19,7 @@ class Bracket:
     function: str | None = None
     holds_list: bool = False
     compares: bool = False
+    is_factor: bool = False  # as on paper, a `[` after it multiplies: [a + 1][b + 1] and x²[a + 1]
     product_after_bars: int | None = None
 
 
@@ -32,7 +33,7 @@ class TokenList:
         self._max_nesting = max_nesting
         self._outer: list[Bracket] = []
         self._depth = 0  # open brackets, and the powers and roots that still wait for their operand
-        self._closed_comparison = False
+        self._closed = self.bracket
 
     @property
     def after_operand(self) -> bool:
@@ -44,6 +45,8 @@ class TokenList:
     def add(self, kind: str, text: str, position: int) -> None:
         self.tokens.append(Token(kind, text, position))
         self.last_kind = kind
+        if kind in ("COMMA", "FOR"):
+            self.bracket.is_factor = False
 
     def add_operand(self, kind: str, text: str, position: int) -> None:
         if self.last_kind in OPERAND_ENDS:
@@ -66,20 +69,25 @@ class TokenList:
     def push(self, word: str, position: int, function: str | None = None, holds_list: bool = False) -> None:
         self.deepen(position)
         self._outer.append(self.bracket)
+        is_factor = word == "{" or self.last_kind in ("OPEN_RAISED", "OPEN_SUBSCRIPT")
         in_call = bool(function) or self.bracket.in_call
-        self.bracket = Bracket(word, position, self._depth, in_call, function, holds_list)
+        self.bracket = Bracket(word, position, self._depth, in_call, function, holds_list, is_factor=is_factor)
 
     def open(self, word: str, position: int) -> None:
         function = None
         if self.last_kind in ("FUNCTION", "FUNCTION_POWER", "METHOD"):
             function = self.tokens[-2 if self.last_kind == "FUNCTION_POWER" else -1].value
-        if word == "[" and not function and self.last_kind != "NUMBER":
+        follows_factor = self.last_kind == "_CLOSE" and self._closed.is_factor
+        multiplies = self.last_kind == "NUMBER" or (follows_factor and not PLAIN_INDEX.match(self._text, position))
+        is_index = self.after_operand and not multiplies
+        if word == "[" and not function and not multiplies:
             holds_list = True
             self.add("OPEN_SQUARE", word, position)
         else:
             holds_list = bool(function) or self.last_kind in ("IN", "CALLED_NAME")
             self.add_operand("OPEN", word, position)
         self.push(word, position, function, holds_list)
+        self.bracket.is_factor |= word == "[" and not is_index
 
     def close(self, word: str, position: int, kind: str = "_CLOSE") -> None:
         bracket = self.bracket
@@ -92,14 +100,14 @@ class TokenList:
             self.tokens.pop()
         self.bracket = self._outer.pop()
         self._depth = bracket.depth - 1
-        self._closed_comparison = bracket.compares
+        self._closed = bracket
         self.add(kind, word, position)
 
     def bar(self, word: str, position: int) -> None:
         """A `|` closes an absolute value, opens one, or is NumPy's `or`."""
         if self.after_operand and self.bracket.text == word:
             self.close(word, position)
-        elif self.last_kind == "_CLOSE" and self._closed_comparison:
+        elif self.last_kind == "_CLOSE" and self._closed.compares:
             self.add("OR", "or", position)
         elif self.after_operand and self.bracket.product_after_bars is not None:
             raise two_readings("|a|b|c|", "abs(a)*b*abs(c)", "abs(a*abs(b)*c)", self.bracket.product_after_bars)

@@ -48,6 +48,7 @@ _SIGNS = {command: sign for sign, commands in _COMMANDS_OF.items() for command i
 _COMMAND = re.compile(
     r"""\\(?:
       (?:math(?:rm|bf|it)|operatorname|text(?:rm|bf|it)?|boldsymbol|bm|vec)\ *+\{(?P<styled>[^{}]{0,60})\}
+    | (?:left|right)\ *+(?P<square>[\[\]])
     | [dt]?frac(?P<digits>[0-9]{2})(?![0-9])
     | (?P<root>sqrt(?:\[3\])?)(?=\ *+[{(])
     | (?P<command>(?!sqrt\[)[A-Za-z]++|[^A-Za-z\r\n])
@@ -64,6 +65,8 @@ def without_commands(text: str) -> str:
 def _printed(match: re.Match[str]) -> str:
     if match["styled"] is not None:
         return without_commands(match["styled"])
+    if match["square"]:  # never an index
+        return "(" if match["square"] == "[" else ")"
     if match["digits"]:
         return f"({'/'.join(match['digits'])})"
     if match["root"]:

@@ -7,7 +7,9 @@ from frogleap.formula.tree import CENTRE_DOT
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱʲᵏᵗˣʸ"
 _FRACTIONS = "¼-¾⅐-⅞"
 _DIGITS = r"[0-9]+(?:_[0-9]{3})*"
-NAME = rf"[^\W\d{_RAISED}{_FRACTIONS}₀-₉][^\W{_RAISED}{_FRACTIONS}]*+"
+# Accents and vowel signs, which \w leaves out.
+_MARKS = "\u0300-\u036f\u0591-\u05bd\u064b-\u065f\u0900-\u0dff\u0e31-\u0e3a\u0e47-\u0e4e\u20d0-\u20dc\u3099\u309a"
+NAME = rf"[^\W\d{_RAISED}{_FRACTIONS}₀-₉](?:[^\W{_RAISED}{_FRACTIONS}]++|[{_MARKS}])*+"
 SPACE = r"(?:\s|\\\r?\n|\#[^\n]*)*+"
 # Each group's name is that of a method of the Scanner.
 TOKEN = re.compile(
@@ -16,7 +18,7 @@ TOKEN = re.compile(
     | (?P<operator>\*\*|//|[<>=!~]=|=[<>]|<>|&&|\.[*/^]|[-+*/%^@<>=&,:·√≤≥≦≧⩽⩾≠])
     | (?P<open>[(\[{{⌊⌈]) | (?P<close>[)\]}}⌋⌉]) | (?P<bar>[|‖])
     | (?P<order>(?<=[|‖])(?:_\{{\ *+(?:[0-9]+|∞)\}}|_\ *+(?:[0-9]+|∞|inf)|[₀-₉]+|∞))
-    | (?P<series>(?:[∑Σ∏Π]|sum|prod)(?=\ *+(?:_[{{(]|[ᵢⱼₖ]₌))|[∑∏](?=[_ᵢⱼₖ]))
+    | (?P<series>(?:[∑Σ∏Π]|sum|prod)(?=\ *+(?:_[{{(]|[ᵢⱼₖ]₌))|[∑∏](?=\ *+[_^ᵢⱼₖ]))
     | (?P<library>(?:np|numpy|math|Math|jnp|torch)\.(?:linalg\.)?{NAME})
     | (?P<name>{NAME}(?:(?<=_)\{{\ *+\w+\}}|(?<=[ᵢⱼₖₙ])[₊₋][₀-₉]+)?|[∑∏∞])
     | (?P<raised>[{_RAISED}]+) | (?P<fraction>[{_FRACTIONS}]) | (?P<quotient>\\[dt]?frac(?![a-z]))
@@ -35,6 +37,7 @@ LIMITS = [
     for pattern in (
         r"\s*+_\{\s*+(?P<name>\w+)\s*+=(?P<first>[^{}]{1,99})\}\s*+\^\s*+(?:\{(?P<last>[^{}]{1,99})\}|(?P<one>\d+|\w))",
         r"\s*+_\(\s*+(?P<name>\w+)\s*+=(?P<first>[^(){}]{1,99})\)\^(?:\((?P<last>[^(){}]{1,99})\)|(?P<one>\d+|\w))",
+        r"\s*+\^(?:\{(?P<last>[^{}]{1,99})\}|(?P<one>\w))_\{\s*+(?P<name>\w+)\s*+=(?P<first>[^{}]{1,99})\}",
         rf"(?P<name>[ᵢⱼₖ])₌(?P<first>[₀-₉]+)(?P<last>[{_RAISED}]+)(?P<one>)",
     )
 ]
@@ -43,6 +46,7 @@ NAME_PARTS = re.compile(r"π|[^π₀-₉ᵢⱼₖₙ]+[₀-₉ᵢⱼₖₙ₊₋
 SUBSCRIPTED_LETTERS = re.compile(r"(?:[^\W\d_]_[0-9ijk]){2,}")
 SUBSCRIPTED = re.compile(r"(?P<vector>\w+?)(?:_(?P<typed>[ijkn])|(?P<lowered>[ᵢⱼₖₙ](?:[₊₋][₀-₉]+)?))")
 LOOP_NAMES = re.compile(r"\bfor\b([\w\s,()]{1,200}?)\bin\b")
+PLAIN_INDEX = re.compile(r"\[\s*+-?\w*+\s*+[\]:]")
 NAMED_ARGUMENT = re.compile(r"\s*+=(?![=<>])")
 
 _SPELLINGS = {

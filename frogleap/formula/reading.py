@@ -39,7 +39,8 @@ def _pieces(formula: Tree) -> _Pieces:
                 pieces += [symbol if symbol in ("*", "/") else f" {symbol} ", operand]
             return pieces
         case tree.Group():
-            return ["(", formula.inner, ")"]
+            inner = tree.ungrouped(formula)
+            return [inner] if isinstance(inner, tree.Number | tree.Call) else ["(", inner, ")"]
         case tree.Power():
             return [*_closed(formula.base), "^", *_closed(formula.exponent)]
         case tree.Call():

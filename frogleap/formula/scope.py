@@ -89,6 +89,8 @@ class Scope:
         bare = text.rpartition(".")[2].lower()
         if bare in advice.FOR_NAMES:
             return advice.FOR_NAMES[bare]
+        if base := re.fullmatch(r"log_?([0-9]+|e)", bare):
+            return f"write log(x, {base[1]})"
         if text == "xn":
             return "write x[-1] for the last variable"
         if (indexed := re.fullmatch(r"(\w+?)_?([ijk])", text)) and indexed[1] in known and indexed[2] in known:
@@ -103,7 +105,7 @@ class Scope:
         if close and close[0].lower() == bare[0]:  # short names resemble each other by chance
             return f"did you mean `{close}`?"
         if text in ("i", "j", "k"):
-            return f"declare it, or give it a loop, as in sum(x[{text}] for {text} in range(n))"
+            return f"give it a loop, as in sum(x[{text}] for {text} in range(n)); a ∑ reaches only to the next + or -"
         if called:
             return f"the functions are {', '.join(sorted(SIGNATURES))}"
         names = [shortened(name, 30) for name in declared[:_LISTED_NAMES]]
@@ -116,7 +118,9 @@ class Scope:
         """`a*x` for `ax`, `x1*x2` for `x1x2`, `x*sin(…)` for `xsin(…)` and `sin(x)` for `sinx`."""
 
         def is_value(part: str) -> bool:
-            return part in known or bool(self.first_number is not None and NUMBERED.fullmatch(part))
+            return re.sub("_[ijk]$", "", part) in known or bool(
+                self.first_number is not None and NUMBERED.fullmatch(part)
+            )
 
         for cut in range(len(text) - 1, 0, -1):
             head, tail = text[:cut], text[cut:]

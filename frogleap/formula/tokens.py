@@ -181,7 +181,8 @@ class Scanner:
                 self._out.add("FUNCTION_POWER", without_lookalikes(normal_name(power)).strip("(){}"), position)
             self._cursor = call.end()
         else:
-            self._out.add_operand("CALLED_NAME" if is_plain_call else "NAME", name, position)
+            may_be_call = is_plain_call and not (name == "pi" and takes_all_forms)
+            self._out.add_operand("CALLED_NAME" if may_be_call else "NAME", name, position)
 
     def _method(self, word: str, position: int) -> None:
         function = _as_in_numpy(word[1:], function_named(word[1:]))

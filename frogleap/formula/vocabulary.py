@@ -79,6 +79,7 @@ _ALIASES = {
     "numel": "len",
     "size": "len",
     "float": "array",
+    "float64": "array",
     "list": "array",
     "fabs": "abs",
     "absolute": "abs",

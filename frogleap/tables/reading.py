@@ -8,6 +8,7 @@ from itertools import pairwise
 
 from pydantic_core import to_json
 
+from frogleap.formula.lexicon import NAME
 from frogleap.formula.vocabulary import KEYWORDS, normal_name
 from frogleap.limits import DEFAULT_LIMITS, Limits
 from frogleap.names import simplified
@@ -169,7 +170,7 @@ def _names(headers: Iterable[str]) -> list[str]:
     wanted = []
     for position, header in enumerate(headers, start=1):
         words = normal_name(header[: 4 * _LONGEST_NAME]).replace("%", " percent ")
-        name = "".join(c if c.isalnum() and f"a{c}".isidentifier() else "_" if c == "_" else " " for c in words)
+        name = "".join(c if re.fullmatch(NAME, f"a{c}") and f"a{c}".isidentifier() else " " for c in words)
         name = "_".join(name.split())[:_LONGEST_NAME] or str(position)
         wanted.append(f"{name}_" if name in KEYWORDS else name if name.isidentifier() else f"column_{name}")
     taken = set(wanted)

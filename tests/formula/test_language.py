@@ -86,7 +86,10 @@ TYPED_OR_PASTED = {
     "sum_(i=2)^n i x_i + 1": 50,
     "sum(x_i^2 for x_i in x)": 87,
     "`x1 + x2.`": 5,
+    "[1 + x1][1 + x2]^2 + x1²[x2 - 1] + [2*x][0]": 60,
+    "cos(2π(x1))": 1,
     # LaTeX
+    r"(x_1 + 1)\left[x_2 + 1\right] + (x_1 + 1)^{2}[1 + x_2] + \sum^{n}_{i=1} x_i": 65,
     r"10n + \sum_{i=1}^{n} \left[x_i^2 - 10\cos(2\pi x_i)\right]": 87,
     r"{\displaystyle f(\mathbf {x} )=\sum _{i=1}^{n-1}100\left(x_{i+1}-x_{i}^{2}\right)^{2},}": 34_100,
     r"$\prod_{i=1}^n x_i - \sum_{i=1}^{n}\sum_{j=1}^{i} x_j$": 176,
@@ -206,6 +209,10 @@ def test_named_variables_are_also_the_vector_x():
 
 def test_names_that_look_alike_are_one_name():
     assert value_of("μ*k1 + Δt", (2, 3), variables=named("µ", "k₁"), data={"Δt": 1}) == 7
+
+
+def test_names_can_hold_accents_and_vowel_signs():
+    assert value_of("ताप + x̄ + de\u0301bit", (1, 2), variables=named("ताप", "x̄"), data={"d\u00e9bit": 4}) == 7
 
 
 def test_a_name_in_latex_is_the_declared_one_in_any_spelling():

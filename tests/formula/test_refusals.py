@@ -78,6 +78,8 @@ def test_declared_names_can_make_a_second_reading():
         (r"\sum_{i=1}^{m} x_i", 13, "unknown name `m`"),
         (r"\sum_{i=0}^{n-1} x_i", 20, "count from 1"),
         ("x0 + x_n", 8, "numbered otherwise"),
+        ("∑_{i=1}^n ix_i", 11, "i*x_i"),
+        ("log_3(x1)", 1, "log(x, 3)"),
         ("cos 2πx1", 1, "cos(x)"),
         ("1.5 x 10^3", 7, "1.5e3"),
         ("x1 + … + x4", 6, "for i in range(n)"),
