@@ -4,6 +4,7 @@ import json
 import os
 import re
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Literal
 
 from platformdirs import user_data_path
@@ -45,6 +46,7 @@ class Settings(BaseSettings, Limits):
     precompile: bool = Field(True, description="Compile every algorithm in the background on a first start")
     log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="The least that is logged")
     log_format: Literal["text", "json"] = Field("text", description="With `json`, each line is one JSON object")
+    heartbeat_file: Path | None = Field(None, description="Touched each second while the database answers")
     retention_days: float | None = Field(None, gt=0, le=36500, description="Remove what ended this long ago")
 
     open_to_network: bool = Field(False, description="While there are no keys, serve other machines too")
