@@ -8,9 +8,11 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import iter_route_contexts
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 
 from app.store.database import UNAVAILABLE, cause
 from app.store.idempotency import KeyReused
@@ -96,6 +98,13 @@ def _parameter_error(error: Mapping[str, Any]) -> FieldError:
     return FieldError(str(error["loc"][-1]), f"{rule}{received}.")
 
 
+def _methods_of(request: Request) -> str:
+    """Starlette would name only those of the first route with this path."""
+    routes = iter_route_contexts(request.app.routes)
+    matching = [route for route in routes if route.matches(request.scope)[0] is not Match.NONE]
+    return ", ".join(sorted({method for route in matching for method in route.methods or ("GET", "HEAD")}))
+
+
 def _as_api_error(request: Request, error: Exception) -> ApiError:
     match error:
         case ApiError():
@@ -110,7 +119,8 @@ def _as_api_error(request: Request, error: Exception) -> ApiError:
         case HTTPException():
             code = HTTPStatus(error.status_code).name.lower()
             detail = f"{error.detail}: {request.method} {request.url.path[:200]}. The routes are described at /docs."
-            return ApiError(error.status_code, code, detail, headers=error.headers)
+            headers = {"Allow": _methods_of(request)} if error.status_code == 405 else error.headers
+            return ApiError(error.status_code, code, detail, headers=headers)
         case ClientDisconnect():
             return ApiError(400, "incomplete_body", "The connection closed before the whole body had arrived.")
         case _ if isinstance(error, UNAVAILABLE):
