@@ -77,7 +77,7 @@ def _tally(spec: JobSpec, problem: Problem, space: Space, points: Floats) -> loo
     sign, single_point = -1.0 if spec.goal == "maximize" else 1.0, len(space.lower) == 0
     opening = {}
     if single_point or spec.initial is not None:
-        points[0] = space.template if single_point else spec.initial
+        points[0] = space.template if single_point else np.array(spec.initial)
         opening = dict.fromkeys(("batch", "asked", "placed", "unasked"), 1)
     return loop.new_tally(
         points,

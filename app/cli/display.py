@@ -66,10 +66,10 @@ def job_view(job: Job) -> RenderableType:
         "job": job.id,
         "name": job.name,
         "status": _status(job.status, _STOPS.get(job.stop_reason or "")),
-        "error": job.error and plain(job.error.message, "red"),
+        "error": plain(job.error.message, "red") if job.error else None,
         "algorithm": f"{job.algorithm}, seed {job.seed}",
         "evaluations": f"{job.evaluations:,} of {job.budget:,} in {job.elapsed_seconds:.2f} s{invalid}",
-        "maximum" if job.goal == "maximize" else "minimum": job.best and _best_value(job),
+        "maximum" if job.goal == "maximize" else "minimum": _best_value(job) if job.best else None,
     }
     return Group(_facts(facts), *(_best_point(job.best, job.spec.get("constraints") or []) if job.best else ()))
 

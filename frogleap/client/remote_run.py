@@ -91,7 +91,7 @@ def _ask_and_tell(client: "Client", job: Job, evaluate: Callable[[Any], Any], re
 
 
 def _result(job: Job, history: list[HistoryPoint]) -> OptimizeResult:
-    best = job.best and job.best.document()
+    best = job.best.document() if job.best else None
     if best:
         best["violations"] = [math.inf if miss is None else miss for miss in best["violations"]]
     # A running job may have moved on between the two requests.
