@@ -102,11 +102,11 @@ def restart(gaussian: Gaussian, box: Box, size: int, reach: float) -> None:
         clear_row(gaussian.correlations, row)
         clear_row(gaussian.factor, row)
         gaussian.correlations[row, row] = gaussian.factor[row, row] = 1.0
-    resize(gaussian, size)
+    _set_rates(gaussian, size)
 
 
 @kernel
-def resize(gaussian: Gaussian, size: int) -> None:
+def _set_rates(gaussian: Gaussian, size: int) -> None:
     """Set the weights and learning rates for generations of this size, and start the paths afresh."""
     scalars, weights, n = gaussian.scalars[0], gaussian.weights, gaussian.scalars[0].dimension
     good = good_squares = bad = bad_squares = 0.0

@@ -99,6 +99,15 @@ def refound(population: Population, size: int, budget: int) -> None:
 
 
 @kernel
+def adopt(population: Population, points: Floats, row: int, value: float, violation: float) -> None:
+    """Put a point found elsewhere in the worst member's place, if it is better. Its row is padded like theirs."""
+    worst = population.order[population.scalars[0].size - 1]
+    if beats(value, violation, population.values[worst], population.violations[worst]):
+        copy_row(population.members, worst, points, row, points.shape[1])
+        population.values[worst], population.violations[worst] = value, violation
+
+
+@kernel
 def breed(population: Population, box: Box, generator: Generator, batch: Batch) -> int:
     """A trial for each member."""
     scalars, dimension = population.scalars[0], batch.points.shape[1]
@@ -109,9 +118,9 @@ def breed(population: Population, box: Box, generator: Generator, batch: Batch) 
             continue
         _draw_rates(population, generator, row)
         _cross(population, box, generator, batch.points, row)
-        if len(box.discrete) and _keeps_levels(population.members, box, batch.points, row):
-            if len(box.discrete) == dimension or uniform(generator) < 0.1:
-                change_level(box, generator, batch.points, row)
+        stays = len(box.discrete) > 0 and _keeps_levels(population.members, box, batch.points, row)
+        if stays and (len(box.discrete) == dimension or uniform(generator) < 0.1):
+            change_level(box, generator, batch.points, row)
         if scalars.has_equalities:  # mostly inherited, so that selection finds which coordinate should give way
             inherits = uniform(generator) < 0.7
             batch.slack[row] = population.slack[row] if inherits else below(generator, dimension + 1) - 1

@@ -1,11 +1,7 @@
 """Runs one stage at a time, each from what the others have found."""
 
 import math
-import os
 from typing import NamedTuple
-
-import numpy as np
-from pydantic import Field
 
 from frogleap.algorithms.auto.coordinate_search import (
     BASE,
@@ -17,73 +13,53 @@ from frogleap.algorithms.auto.coordinate_search import (
     tell_sweep,
 )
 from frogleap.algorithms.auto.quasi_newton import POINT, Descent, ask_descent, begin_descent, new_descent, tell_descent
-from frogleap.algorithms.box import WIDTH, Box, anywhere, blend, inside, new_box, scatter
-from frogleap.algorithms.convergence import has_converged, new_watch, start_watch
-from frogleap.algorithms.gaussian import (
-    MEAN,
-    Gaussian,
-    largest_size,
-    new_gaussian,
-    resize,
-    restart,
-    sample,
-    update,
-    usual_size,
+from frogleap.algorithms.auto.schedule import (
+    EVOLVE,
+    FINISH,
+    OPENING,
+    POLISH,
+    STARTS,
+    SWEEP,
+    WIDE,
+    AutoParameters,
+    Schedule,
+    begin_turn,
+    end_turn,
+    new_schedule,
+    spend,
 )
-from frogleap.algorithms.l_shade import LShadeParameters, Population, breed, new_population, refound, select, size_for
-from frogleap.algorithms.machine import Algorithm, Batch, Parameters, Task
+from frogleap.algorithms.box import Box, blend, new_box, scatter
+from frogleap.algorithms.convergence import has_converged, new_watch, start_watch
+from frogleap.algorithms.gaussian import MEAN, Gaussian, largest_size, new_gaussian, restart, sample, update, usual_size
+from frogleap.algorithms.l_shade import (
+    LShadeParameters,
+    Population,
+    adopt,
+    breed,
+    new_population,
+    refound,
+    select,
+    size_for,
+)
+from frogleap.algorithms.machine import Algorithm, Batch, Task
 from frogleap.algorithms.ranking import beats
 from frogleap.arrays import Floats, Records, record
 from frogleap.compiled import inline, kernel
 from frogleap.compiled.lanes import aligned_zeros, padded
-from frogleap.compiled.random import Generator, below, new_generator, normal, uniform
+from frogleap.compiled.random import Generator, new_generator, uniform, uniform_array
 from frogleap.compiled.rows import copy_row
 
 SOLVERS = ("cma-es", "quasi-newton", "coordinate-search", "l-shade")
-CMA, NEWTON, LINES, SHADE = range(4)
-SWEEP, STARTS, HOPS, WIDE, NARROW, EVOLVE, OPENING, POLISH, FINISH = range(9)
-BEST, CENTER = range(2)
-_STAGE = np.dtype([("share", np.float64), ("spent", np.int64), ("turns", np.int64)])
-KNOBS = dict(
-    sweep=0.06,
-    starts=0.08,
-    hops=0.04,
-    wide=0.5,
-    narrow=0.12,
-    evolve=0.15,
-    bonus=3.0,
-    size0=8.0,
-    growth=2.0,
-    reach=0.2,
-    hope=10.0,
-    window=10.0,
-    patience=30.0,
-    nlo=2.0,
-    nhi=0.7,
-    nsize=1.0,
-    center=1.0,
-    hopr=0.1,
-    gens=150.0,
-    kick=1.0,
-    inject=0.7,
-    shrink=0.0,
-    esize=1.0,
-    ebud=1500.0,
-    a=0.0,
-    b=0.0,
-    c=0.0,
-    d=0.0,
-)
-
-
-class AutoParameters(Parameters):
-    pass
+_CMA_ES, _QUASI_NEWTON, _COORDINATE_SEARCH, _L_SHADE = range(4)
+_BEST, _CENTER = range(2)  # rows of Portfolio.findings; the center is the mean of where wide searches have ended
+_WIDE_REACH, _FINISHING_REACH = 0.2, 1e-4  # first standard deviations, in widths of the box
+_HOPELESS = 10.0  # a descent ends once it trails the best point by this many spans of its own values
+_ADOPTION = 0.7  # the share of its turn for which L-SHADE searches on its own, before it is given the best point
 
 
 class Portfolio(NamedTuple):
     scalars: Records
-    knobs: Records
-    stages: Records
+    schedule: Schedule
     findings: Floats
     generator: Generator
     box: Box
@@ -95,59 +71,32 @@ class Portfolio(NamedTuple):
 
 
 def start(task: Task, parameters: AutoParameters) -> tuple[Portfolio, int]:
-    n = task.dimension
-    k = dict(KNOBS)
-    k.update({a.split("=")[0]: float(a.split("=")[1]) for a in os.environ.get("KNOBS", "").split(",") if a})
-    knobs = record(**dict.fromkeys(k, float))
-    knobs[0] = tuple(k.values())
+    n, generator = task.dimension, new_generator(task.seed)
     scalars = record(
-        budget=int,
-        spent=int,
-        stage=int,
         solver=int,
-        until=int,
         running=bool,
-        holder=int,
-        step=int,
+        # The best point: now, and when the turn began.
         value=float,
         violation=float,
-        rival=float,
-        rival_violation=float,
-        polished=bool,
-        swept=bool,
-        smooth=bool,
-        usual=int,
-        wide_size=float,
-        ends=int,
-        finished=bool,
-        injected=bool,
+        old_value=float,
+        old_violation=float,
+        swept=bool,  # the best point has been the base of a sweep
+        adopted=bool,
+        usual_size=int,
+        wide_size=int,
     )
-    scalars["budget"], scalars["value"], scalars["violation"] = task.budget, np.inf, np.inf
-    scalars["usual"], scalars["holder"], scalars["smooth"] = usual_size(n), -1, not task.discrete.all()
-    scalars["wide_size"] = k["size0"] * usual_size(n)
-    stages = np.zeros(9, _STAGE)
-    stages["share"][:6] = [k[name] for name in ("sweep", "starts", "hops", "wide", "narrow", "evolve")]
-    if task.constrained or task.discrete.any():
-        stages["share"][EVOLVE] *= 4
-        stages["share"][[STARTS, HOPS]] *= 0.25 * (not task.discrete.all())
-    box = new_box(task)
+    scalars["value"] = scalars["violation"] = math.inf
+    scalars["usual_size"], scalars["wide_size"] = usual_size(n), 8 * usual_size(n)
     findings = aligned_zeros(2, padded(n))
-    generator = new_generator(task.seed)
-    from frogleap.compiled.random import uniform_array
-
-    findings[:, :n] = (
-        task.lower + (0.25 + 0.5 * uniform_array(generator, n)) * (task.upper - task.lower)
-        if task.start is None
-        else task.start
-    )
+    somewhere = task.lower + (0.25 + 0.5 * uniform_array(generator, n)) * (task.upper - task.lower)
+    findings[:, :n] = somewhere if task.start is None else task.start
     largest, members = largest_size(task, usual_size(n)), size_for(n, task.budget)
     portfolio = Portfolio(
         scalars,
-        knobs,
-        stages,
+        new_schedule(task, parameters),
         findings,
         generator,
-        box,
+        new_box(task),
         new_gaussian(task, largest),
         new_watch(),
         new_descent(n),
@@ -158,143 +107,118 @@ def start(task: Task, parameters: AutoParameters) -> tuple[Portfolio, int]:
 
 
 @kernel
-def ask(p: Portfolio, batch: Batch) -> int:
-    s = p.scalars[0]
-    if not s.running:
-        _begin(p, batch.points.shape[1])
-    if s.solver == CMA:
-        count = sample(p.gaussian, p.box, p.generator, batch)
-    elif s.solver == NEWTON:
-        count = ask_descent(p.descent, p.box, batch)
-    elif s.solver == LINES:
-        count = ask_sweep(p.sweep, batch)
+def ask(portfolio: Portfolio, batch: Batch) -> int:
+    scalars, box, generator = portfolio.scalars[0], portfolio.box, portfolio.generator
+    if not scalars.running:
+        _begin(portfolio, batch.points.shape[1])
+    if scalars.solver == _CMA_ES:
+        count = sample(portfolio.gaussian, box, generator, batch)
+    elif scalars.solver == _QUASI_NEWTON:
+        count = ask_descent(portfolio.descent, box, batch)
+    elif scalars.solver == _COORDINATE_SEARCH:
+        count = ask_sweep(portfolio.sweep, batch)
     else:
-        e = p.population.scalars[0]
-        if not s.injected and e.spent > p.knobs[0].inject * e.budget:
-            s.injected, e.given = True, 1
-            row = p.population.order[e.size - 1]
-            e.given = 0
-            if beats(s.value, s.violation, p.population.values[row], p.population.violations[row]):
-                copy_row(p.population.members, row, p.findings, BEST, p.findings.shape[1])
-                p.population.values[row], p.population.violations[row] = s.value, s.violation
-        count = breed(p.population, p.box, p.generator, batch)
+        evolution = portfolio.population.scalars[0]
+        if not scalars.adopted and evolution.spent > _ADOPTION * evolution.budget:
+            adopt(portfolio.population, portfolio.findings, _BEST, scalars.value, scalars.violation)
+            scalars.adopted = True
+        count = breed(portfolio.population, box, generator, batch)
     for row in range(count):
-        batch.solvers[row] = s.solver
+        batch.solvers[row] = scalars.solver
     return count
 
 
 @kernel
-def tell(p: Portfolio, batch: Batch, count: int) -> None:
-    s, k, best = p.scalars[0], p.knobs[0], -1
+def tell(portfolio: Portfolio, batch: Batch, count: int) -> None:
+    scalars, schedule, best = portfolio.scalars[0], portfolio.schedule, -1
     for row in range(count):
-        if beats(batch.values[row], batch.violations[row], s.value, s.violation):
-            s.value, s.violation, best = batch.values[row], batch.violations[row], row
+        if beats(batch.values[row], batch.violations[row], scalars.value, scalars.violation):
+            scalars.value, scalars.violation, best = batch.values[row], batch.violations[row], row
     if best >= 0:
-        copy_row(p.findings, BEST, batch.points, best, batch.points.shape[1])
-    s.spent += count
-    p.stages[s.stage].spent += count
-    if s.solver == CMA:
-        update(p.gaussian, p.box, batch)
-        ended = has_converged(p.watch, batch, p.gaussian.order, count)
-        w = p.watch[0]
-        if w.age == 0 and w.violation == 0:
-            ended |= k.hope * w.span < w.lowest - s.value
-            if k.shrink > 0 and count > 2 * s.usual and w.span < k.shrink * (s.rival - w.lowest) < math.inf:
-                resize(p.gaussian, max(count // 2, s.usual))
-    elif s.solver == NEWTON:
-        ended = tell_descent(p.descent, p.box, batch, count)
-    elif s.solver == LINES:
-        ended = tell_sweep(p.sweep, p.box, p.generator, batch, count)
+        copy_row(portfolio.findings, _BEST, batch.points, best, batch.points.shape[1])
+    if scalars.solver == _CMA_ES:
+        update(portfolio.gaussian, portfolio.box, batch)
+        ended, watch = has_converged(portfolio.watch, batch, portfolio.gaussian.order, count), portfolio.watch[0]
+        ended |= watch.age == 0 and watch.violation == 0 and _HOPELESS * watch.span < watch.lowest - scalars.value
+    elif scalars.solver == _QUASI_NEWTON:
+        ended = tell_descent(portfolio.descent, portfolio.box, batch, count)
+    elif scalars.solver == _COORDINATE_SEARCH:
+        ended = tell_sweep(portfolio.sweep, portfolio.box, portfolio.generator, batch, count)
     else:
-        ended = select(p.population, p.generator, batch)
-    if ended or s.spent >= s.until:
-        s.running = False
-        gained = s.violation < s.rival_violation or s.rival - s.value > 1e-9 * abs(s.value)
-        if s.stage == POLISH:
-            s.polished = True
-        elif gained:
-            s.holder, s.polished, s.swept = s.stage, False, False
-        if s.stage == WIDE:
-            s.ends += 1
-            blend(p.findings, CENTER, 1 - 1 / s.ends, p.gaussian.vectors, MEAN, 1 / s.ends)
+        ended = select(portfolio.population, portfolio.generator, batch)
+    if spend(schedule, count) or ended:
+        scalars.running = False
+        if end_turn(schedule, scalars.value, scalars.violation, scalars.old_value, scalars.old_violation):
+            scalars.swept = False
+        if schedule.scalars[0].stage == WIDE:
+            weight = 1 / schedule.stages[WIDE].turns
+            blend(portfolio.findings, _CENTER, 1 - weight, portfolio.gaussian.vectors, MEAN, weight)
 
 
 @kernel
-def _begin(p: Portfolio, n: int) -> None:
-    s, k, g, box, generator = p.scalars[0], p.knobs[0], p.gaussian, p.box, p.generator
-    left = s.budget - s.spent
-    s.rival, s.rival_violation, s.running = s.value, s.violation, True
-    s.step += 1
-    reserve = min(s.budget // 50, 300 * n)
-    allowance = left - reserve
-    if s.step == 1:
-        stage, allowance = OPENING, min(4 * s.usual, left // 10)
-    elif s.smooth and not s.polished and s.value < math.inf:
-        stage, allowance = POLISH, min((10 * n + 100) * (n + 3), max(left * 3 // 4, 1))
-    elif p.stages[OPENING].turns == 1:
-        stage, allowance = OPENING, max(s.budget // 5, min(left, 300 * n))
-    elif left <= reserve:
-        stage, allowance = FINISH, left
-    else:
-        stage, lowest = WIDE, math.inf
-        for each in range(OPENING):
-            share = p.stages[each].share * (k.bonus if each == s.holder else 1.0)
-            if share > 0 and p.stages[each].spent / share < lowest:
-                stage, lowest = each, p.stages[each].spent / share
-    s.stage, turns = stage, p.stages[stage].turns
-    p.stages[stage].turns += 1
-    if stage in (POLISH, STARTS, HOPS):
-        s.solver = NEWTON
-        copy_row(p.descent.vectors, POINT, p.findings, BEST, n)
-        if stage == STARTS:
-            scatter(box, generator, p.descent.vectors, POINT, n)
-        elif stage == HOPS:
-            if k.hopr > 0:
-                reach = k.hopr * math.pow(10.0, -uniform(generator))
-                for column in range(n):
-                    p.descent.vectors[POINT, column] = inside(
-                        box, column, p.findings[BEST, column] + reach * box.rows[WIDTH, column] * normal(generator)
-                    )
-            else:
-                column = below(generator, n)
-                p.descent.vectors[POINT, column] = anywhere(box, generator, column)
-        if stage != POLISH:
-            allowance = min(allowance, 100 * (n + 3), s.budget // 20)
-        begin_descent(p.descent, s.value if s.violation == 0 and stage != POLISH else math.inf)
+def _begin(portfolio: Portfolio, n: int) -> None:
+    scalars = portfolio.scalars[0]
+    scalars.old_value, scalars.old_violation, scalars.running = scalars.value, scalars.violation, True
+    allowance = begin_turn(portfolio.schedule, n, scalars.usual_size, scalars.value < math.inf)
+    stage = portfolio.schedule.scalars[0].stage
+    if stage in (POLISH, STARTS):
+        _begin_quasi_newton(portfolio, n, stage)
     elif stage == SWEEP:
-        s.solver = LINES
-        copy_row(p.sweep.vectors, BASE, p.findings, BEST, n)
-        if s.swept and k.kick > 0:
-            scatter(box, generator, p.sweep.vectors, BASE, n)
-        s.swept = True
-        begin_sweep(p.sweep, generator, min(left, s.budget // 4))
+        _begin_coordinate_search(portfolio, n)
     elif stage == EVOLVE:
-        s.solver, s.injected = SHADE, False
-        budget = max(min(allowance, int(max(k.ebud * n, p.stages[stage].spent / 4)), s.budget // 3), 1)
-        size = max(8, min(len(p.population.values), int(k.esize * 18 * math.sqrt(n * budget / 10_000))))
-        refound(p.population, size, budget)
+        _begin_l_shade(portfolio, n, allowance)
     else:
-        s.solver, size, reach = CMA, s.usual, k.reach
-        if stage == WIDE:
-            fits = allowance / (k.gens * math.sqrt(n / 10))
-            size = int(max(s.usual, min(s.wide_size if fits > k.growth * s.wide_size * 1.2 else fits, len(g.order))))
-            s.wide_size = min(s.wide_size * k.growth, 1e9)
-            copy_row(g.vectors, MEAN, p.findings, CENTER, n)
-            if k.center == 0:
-                scatter(box, generator, g.vectors, MEAN, n)
-        elif stage == OPENING:
-            if turns == 0:
-                copy_row(g.vectors, MEAN, p.findings, CENTER, n)
-        else:
-            copy_row(g.vectors, MEAN, p.findings, BEST, n)
-            reach = 1e-4 if stage == FINISH else math.pow(10.0, -k.nhi - (k.nlo - k.nhi) * uniform(generator))
-            if stage == NARROW:
-                size = min(int(size * math.pow(k.nsize, uniform(generator))), len(g.order))
-                allowance = min(allowance, s.budget // 5)
-        if stage != OPENING or turns == 0:
-            restart(g, box, size, reach)
-        start_watch(p.watch, int(k.window + 10 * n // size), int(k.patience + 30 * n // size))
-    s.until = s.spent + allowance
+        _begin_cma_es(portfolio, n, stage, allowance)
+
+
+@inline
+def _begin_quasi_newton(portfolio: Portfolio, n: int, stage: int) -> None:
+    scalars, descent = portfolio.scalars[0], portfolio.descent
+    scalars.solver = _QUASI_NEWTON
+    if stage == POLISH:
+        copy_row(descent.vectors, POINT, portfolio.findings, _BEST, n)
+    else:
+        scatter(portfolio.box, portfolio.generator, descent.vectors, POINT, n)
+    begin_descent(descent, scalars.value if stage == STARTS and scalars.violation == 0 else math.inf)
+
+
+@inline
+def _begin_coordinate_search(portfolio: Portfolio, n: int) -> None:
+    scalars, plan, sweep = portfolio.scalars[0], portfolio.schedule.scalars[0], portfolio.sweep
+    if scalars.swept:
+        scatter(portfolio.box, portfolio.generator, sweep.vectors, BASE, n)
+    else:
+        copy_row(sweep.vectors, BASE, portfolio.findings, _BEST, n)
+    scalars.solver, scalars.swept = _COORDINATE_SEARCH, True
+    begin_sweep(sweep, portfolio.generator, min(plan.budget - plan.spent, plan.budget // 4))
+
+
+@inline
+def _begin_l_shade(portfolio: Portfolio, n: int, allowance: int) -> None:
+    """Later turns are longer, and their populations larger, as in `size_for`."""
+    scalars, schedule, population = portfolio.scalars[0], portfolio.schedule, portfolio.population
+    scalars.solver, scalars.adopted = _L_SHADE, False
+    wanted = max(1500 * n, schedule.stages[EVOLVE].spent // 4)
+    budget = max(min(wanted, allowance, schedule.scalars[0].budget // 3), 1)
+    refound(population, max(8, min(len(population.values), int(18 * math.sqrt(n * budget / 10_000)))), budget)
+
+
+@inline
+def _begin_cma_es(portfolio: Portfolio, n: int, stage: int, allowance: int) -> None:
+    scalars, gaussian = portfolio.scalars[0], portfolio.gaussian
+    scalars.solver, size, reach, mean = _CMA_ES, scalars.usual_size, _WIDE_REACH, _CENTER
+    if stage == WIDE:
+        # A descent needs about this many generations. If the next larger one would not fit, this one takes its place.
+        fitting = int(allowance / (150 * math.sqrt(n / 10)))
+        size = max(size, min(scalars.wide_size if fitting > 2.4 * scalars.wide_size else fitting, len(gaussian.order)))
+        scalars.wide_size = min(2 * scalars.wide_size, len(gaussian.order))
+    elif stage != OPENING:
+        mean = _BEST
+        reach = _FINISHING_REACH if stage == FINISH else _WIDE_REACH * math.pow(0.05, uniform(portfolio.generator))
+    if stage != OPENING or portfolio.schedule.stages[OPENING].turns == 1:  # its second turn goes on from its first
+        copy_row(gaussian.vectors, MEAN, portfolio.findings, mean, n)
+        restart(gaussian, portfolio.box, size, reach)
+    start_watch(portfolio.watch, 10 + 10 * n // size, 30 + 30 * n // size)
 
 
 AUTO = Algorithm(
