@@ -107,3 +107,8 @@ def test_auto_finds_the_known_optimum_on_most_seeds(name):
     objective = fields.pop("expression")
     results = [frogleap.minimize(objective, seed=seed, **fields) for seed in range(3)]
     assert sum(result.feasible and result.fun == pytest.approx(optimum, rel=1e-5, abs=0) for result in results) >= 2
+
+
+def test_a_local_optimum_of_zero_at_the_origin_does_not_absorb_the_budget():
+    results = [solve("auto", "x^2/100 - 2*exp(-(20*(x - 7))^2)", [(-10, 10)], seed=s, target=-1) for s in range(20)]
+    assert sum(result.stop_reason == "target" for result in results) >= 17

@@ -16,6 +16,7 @@ from frogleap.algorithms.auto.quasi_newton import POINT, Descent, ask_descent, b
 from frogleap.algorithms.auto.schedule import (
     EVOLVE,
     FINISH,
+    NARROW,
     OPENING,
     POLISH,
     STARTS,
@@ -28,7 +29,7 @@ from frogleap.algorithms.auto.schedule import (
     new_schedule,
     spend,
 )
-from frogleap.algorithms.box import Box, blend, new_box, scatter
+from frogleap.algorithms.box import WIDTH, Box, blend, new_box, scatter
 from frogleap.algorithms.convergence import has_converged, new_watch, start_watch
 from frogleap.algorithms.gaussian import MEAN, Gaussian, largest_size, new_gaussian, restart, sample, update, usual_size
 from frogleap.algorithms.l_shade import (
@@ -51,8 +52,11 @@ from frogleap.compiled.rows import copy_row
 
 SOLVERS = ("cma-es", "quasi-newton", "coordinate-search", "l-shade")
 _CMA_ES, _QUASI_NEWTON, _COORDINATE_SEARCH, _L_SHADE = range(4)
-_BEST, _CENTER = range(2)  # rows of Portfolio.findings; the center is the mean of where wide searches have ended
+# Rows of Portfolio.findings: the best point, now and when the turn began, and the mean of the wide searches' ends.
+_BEST, _OLD_BEST, _CENTER = range(3)
 _WIDE_REACH, _FINISHING_REACH = 0.2, 1e-4  # first standard deviations, in widths of the box
+_SAME_PLACE = 1e-12  # in widths of the box
+_LEAST_GAIN = 1e-9  # relative; a smaller one is the same optimum found again
 _HOPELESS = 10.0  # a descent ends once it trails the best point by this many spans of its own values
 _ADOPTION = 0.7  # the share of its turn for which L-SHADE searches on its own, before it is given the best point
 
@@ -87,7 +91,7 @@ def start(task: Task, parameters: AutoParameters) -> tuple[Portfolio, int]:
     )
     scalars["value"] = scalars["violation"] = math.inf
     scalars["usual_size"], scalars["wide_size"] = usual_size(n), 8 * usual_size(n)
-    findings = aligned_zeros(2, padded(n))
+    findings = aligned_zeros(3, padded(n))
     somewhere = task.lower + (0.25 + 0.5 * uniform_array(generator, n)) * (task.upper - task.lower)
     findings[:, :n] = somewhere if task.start is None else task.start
     largest, members = largest_size(task, usual_size(n)), size_for(n, task.budget)
@@ -146,19 +150,41 @@ def tell(portfolio: Portfolio, batch: Batch, count: int) -> None:
         ended = tell_sweep(portfolio.sweep, portfolio.box, portfolio.generator, batch, count)
     else:
         ended = select(portfolio.population, portfolio.generator, batch)
+    if schedule.scalars[0].stage in (STARTS, WIDE, NARROW, EVOLVE):
+        ended |= _is_old_best(portfolio, batch.points, 0, batch.points.shape[1])
     if spend(schedule, count) or ended:
-        scalars.running = False
-        if end_turn(schedule, scalars.value, scalars.violation, scalars.old_value, scalars.old_violation):
-            scalars.swept = False
-        if schedule.scalars[0].stage == WIDE:
-            weight = 1 / schedule.stages[WIDE].turns
-            blend(portfolio.findings, _CENTER, 1 - weight, portfolio.gaussian.vectors, MEAN, weight)
+        _end(portfolio, batch.points.shape[1])
+
+
+@kernel
+def _is_old_best(portfolio: Portfolio, points: Floats, row: int, n: int) -> bool:
+    """Where both the point and its value are near 0, digits never run out, and only this ends a second descent."""
+    for column in range(n):
+        distance = abs(points[row, column] - portfolio.findings[_OLD_BEST, column])
+        if distance > _SAME_PLACE * portfolio.box.rows[WIDTH, column]:
+            return False
+    return True
+
+
+@inline
+def _end(portfolio: Portfolio, n: int) -> None:
+    scalars, schedule = portfolio.scalars[0], portfolio.schedule
+    gained = scalars.violation < scalars.old_violation or (
+        scalars.old_value - scalars.value > _LEAST_GAIN * abs(scalars.value)
+        and not _is_old_best(portfolio, portfolio.findings, _BEST, n)
+    )
+    end_turn(schedule, gained)
+    scalars.running, scalars.swept = False, scalars.swept and not gained
+    if schedule.scalars[0].stage == WIDE:
+        weight = 1 / schedule.stages[WIDE].turns
+        blend(portfolio.findings, _CENTER, 1 - weight, portfolio.gaussian.vectors, MEAN, weight)
 
 
 @kernel
 def _begin(portfolio: Portfolio, n: int) -> None:
     scalars = portfolio.scalars[0]
     scalars.old_value, scalars.old_violation, scalars.running = scalars.value, scalars.violation, True
+    copy_row(portfolio.findings, _OLD_BEST, portfolio.findings, _BEST, n)
     allowance = begin_turn(portfolio.schedule, n, scalars.usual_size, scalars.value < math.inf)
     stage = portfolio.schedule.scalars[0].stage
     if stage in (POLISH, STARTS):

@@ -14,7 +14,6 @@ from frogleap.compiled import kernel
 SWEEP, STARTS, WIDE, NARROW, EVOLVE, OPENING, POLISH, FINISH = range(8)
 _STAGE = np.dtype([("share", np.float64), ("spent", np.int64), ("turns", np.int64)])
 _HOLDERS_BONUS = 3.0  # on the share of the stage that found the best point
-_LEAST_GAIN = 1e-9  # relative; a smaller one is the same optimum found again
 
 
 class AutoParameters(Parameters):
@@ -94,12 +93,9 @@ def spend(schedule: Schedule, count: int) -> bool:
 
 
 @kernel
-def end_turn(schedule: Schedule, value: float, violation: float, old_value: float, old_violation: float) -> bool:
-    """Given the best point after and before the turn. True if the turn has found a new one, and not polished one."""
+def end_turn(schedule: Schedule, gained: bool) -> None:
     scalars = schedule.scalars[0]
     if scalars.stage == POLISH:
         scalars.polished = True
-    elif violation < old_violation or old_value - value > _LEAST_GAIN * abs(value):
+    elif gained:
         scalars.holder, scalars.polished = scalars.stage, False
-        return True
-    return False
