@@ -9,6 +9,8 @@ from tests.formula.reference import graph_value
 from tests.formula.trying import problem_of
 
 SMALL = Limits(max_work=200_000, max_memory_bytes=2**24)
+# A reading shows the order of operations with brackets of its own, so it may be deeper than its formula.
+FOR_READINGS = SMALL.model_copy(update={"max_nesting": 3 * SMALL.max_nesting})
 POINT = [0.5, -1.25, 3.0]
 _WORDS = (
     "x x x1 x2 x0 x[ x[i] x[: n i j w t d e pi 0 1 2 3 -1 0.5 1e308 inf nan + - * / // % ^ ** @ ( ) ) ) [ ] ] { } , , "
@@ -39,14 +41,14 @@ def check_text(text, role):
             graph_value(comparison.residual, POINT)
     readings = {"expression": model, "constraints[0]": model.constraints[0], "definitions.d": model.definitions[0]}
     if not find_heading(text):  # a heading can bring names of its own
-        again = _problem(readings[role].reading, role).evaluate([POINT])
+        again = _problem(readings[role].reading, role, FOR_READINGS).evaluate([POINT])
         np.testing.assert_array_equal(again.values, found.values)
         np.testing.assert_array_equal(again.violations, found.violations)
     return True
 
 
-def _problem(text, role):
+def _problem(text, role, limits=SMALL):
     texts = {"expression": "sum(d)", "constraints[0]": "x <= 1", "definitions.d": "2*x"} | {role: text}
     expression, constraint, definition = texts.values()
     data = {"w": [1, 2, 3], "t": [0, 2]}
-    return problem_of(expression, 3, SMALL, constraints=[constraint], definitions={"d": definition}, data=data)
+    return problem_of(expression, 3, limits, constraints=[constraint], definitions={"d": definition}, data=data)
