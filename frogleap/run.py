@@ -11,7 +11,7 @@ import numpy as np
 from frogleap import checkpoint as checkpoints
 from frogleap import loop
 from frogleap.algorithms import ALGORITHM_NAMES, find_algorithm
-from frogleap.arrays import Floats, Records
+from frogleap.arrays import Fields, Floats, Records
 from frogleap.compiled.lanes import LANES
 from frogleap.errors import FieldError, SpecError
 from frogleap.history import HistoryPoint
@@ -49,7 +49,7 @@ class Run:
         self._solvers = (*(algorithm.solvers or [algorithm.name]), "initial")  # loop.INITIAL_SOLVER is -1
         self._problem = Problem(spec, NO_LIMITS)
         self._compiled_drive, self._tally, repairs, self._saved = wire(spec, self._problem, algorithm)
-        self._progress = self._tally.progress[0]
+        self._progress = Fields(self._tally.progress)
         self._sign = float(self._progress["sign"])
         self._notes = _Notes(opened_at=time.time())
         self._history: list[HistoryPoint] = []
@@ -67,7 +67,7 @@ class Run:
 
     @property
     def finished(self) -> bool:
-        return self.stop_reason is not None
+        return bool(self._progress["stop"])
 
     @property
     def evaluations(self) -> int:
@@ -153,8 +153,8 @@ class Run:
         started = time.perf_counter()
         self._compiled_drive(quota)
         seconds = waited + time.perf_counter() - started
-        if len(reached := self._tally.milestones[passed : self._progress["milestones"]]):
-            pace = seconds / (self.evaluations - evaluations)
+        if (now_passed := self._progress["milestones"]) > passed:
+            reached, pace = self._tally.milestones[passed:now_passed], seconds / (self.evaluations - evaluations)
             self._record(reached, notes.elapsed + (reached["evaluations"] - evaluations) * pace)
         notes.elapsed += seconds
         if self.finished:
@@ -170,7 +170,7 @@ class Run:
     def _record_end(self) -> None:
         progress = self._progress
         if self._tally.milestones["evaluations"][progress["milestones"] - 1] != self.evaluations:
-            end = progress[["evaluations", "best_value", "best_violation", "best_solver"]].item()
+            end = tuple(progress[name] for name in ("evaluations", "best_value", "best_violation", "best_solver"))
             self._record(np.array([end], self._tally.milestones.dtype), np.array([self._notes.elapsed]))
 
     def _record(self, milestones: Records, seconds: Floats) -> None:

@@ -49,7 +49,9 @@ def wire(spec: JobSpec, problem: Problem, algorithm: Algorithm) -> Wiring:
     if shares_points:
         batch = batch._replace(points=np.zeros(0))  # saved once, as the tally's
     saved = {"algorithm": state, "batch": batch, "tally": tally, "slopes": repair.matrix.entries}
-    return Wiring(partial(load(loop.drive, *arguments, 0).call, *arguments), tally, equalities > 0, saved)
+    drive = load(loop.drive, *arguments, 0)
+    drive.call(*arguments, 0)  # checks the types once: for a callable's small batches, that would be most of the time
+    return Wiring(partial(drive.unchecked, *arguments), tally, equalities > 0, saved)
 
 
 def _task(spec: JobSpec, space: Space, equalities: int) -> Task:

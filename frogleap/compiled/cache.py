@@ -35,6 +35,7 @@ _loading = threading.Lock()
 @dataclass(frozen=True)
 class Compiled:
     call: Callable[..., Any]  # from Python
+    unchecked: Callable[..., Any]  # the same, much sooner, for arguments that `call` has already accepted
     address: int  # from a kernel, through `calls.call`
 
 
@@ -77,7 +78,8 @@ def _build(function: Any, signature: tuple[Any, ...]) -> Compiled:
             _compile(dispatcher, signature, name)
     dispatcher.disable_compile()
     result = dispatcher.overloads[signature]
-    return Compiled(dispatcher, result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+    address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+    return Compiled(dispatcher, result.entry_point, address)
 
 
 def _compile(dispatcher: Any, signature: tuple[Any, ...], name: str) -> None:
