@@ -89,7 +89,10 @@ export function problemFacts(spec) {
     ),
     Target: spec.target ?? "",
     "Time limit": spec.time_limit ? duration(spec.time_limit) : "",
-    Parameters: named(spec.parameters, (name, value) => `${name}=${value}`).join(", "),
+    // A switch is worth mentioning only when it is off.
+    Parameters: named(spec.parameters, (name, value) => value !== true && `${name}=${value}`)
+      .filter(Boolean)
+      .join(", "),
   };
   const given = Object.entries(facts).filter(([, fact]) => fact !== "");
   return h(
