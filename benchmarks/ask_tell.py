@@ -4,6 +4,7 @@ python -m benchmarks.ask_tell [--database sqlite|postgresql] [--dimension N]
 
 Both sides keep their default settings and get the same plain Python function, one point at a time. Each is timed
 from the creation of its job or study to its result. Optuna's studies are short, since it slows down as they grow.
+Our jobs have the default budget, which sets the size of the state that each tell stores, and are cancelled early.
 """
 
 import argparse
@@ -23,7 +24,7 @@ from tests.support.servers import Server
 DATABASES = ("sqlite", "postgresql")
 ALGORITHMS = ("cma-es", "auto", "gc-sfla")
 LOWER, UPPER = -5.0, 5.0
-TRIALS, BUDGET, ROUNDS = 100, 1000, 5
+TRIALS, EVALUATIONS, ROUNDS = 100, 1000, 5
 
 
 def objective(x: Sequence[float]) -> float:
@@ -42,8 +43,12 @@ def with_optuna(storage: optuna.storages.RDBStorage, dimension: int) -> None:
 
 
 def with_frogleap(client: Client, algorithm: str, dimension: int) -> None:
-    result = client.minimize(objective, [(LOWER, UPPER)] * dimension, algorithm, BUDGET, seed=1)
-    assert result.nfev == BUDGET
+    spec = {"external": True, "algorithm": algorithm, "bounds": [[LOWER, UPPER]] * dimension, "seed": 1}
+    job = client.submit(spec)
+    batch = client.ask(job)
+    while batch.evaluations < EVALUATIONS:
+        batch = client.tell(job, batch, list(map(objective, batch.points)))
+    assert client.cancel(job).evaluations >= EVALUATIONS
 
 
 def rows(kind: str, dimension: int) -> Iterator[list[object]]:
@@ -60,7 +65,8 @@ def rows(kind: str, dimension: int) -> Iterator[list[object]]:
         storage.engine.dispose()
     optunas_rate = TRIALS / optunas_seconds
     for algorithm, seconds in zip(ALGORITHMS, our_seconds, strict=True):
-        yield [kind, dimension, f"`{algorithm}`", BUDGET / seconds, optunas_rate, BUDGET / seconds / optunas_rate]
+        rate = EVALUATIONS / seconds
+        yield [kind, dimension, f"`{algorithm}`", rate, optunas_rate, rate / optunas_rate]
 
 
 def main() -> None:

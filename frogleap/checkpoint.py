@@ -1,4 +1,8 @@
-"""A run's state as bytes: a checksum, a line of JSON, then the arrays end to end. Never a pickle."""
+"""A run's state as bytes: a checksum, a line of JSON, then the arrays end to end. Never a pickle.
+
+Arrays have room for the largest population of a run, and are mostly zero. So the arrays' bytes are cut into blocks,
+and stored as a bit for each block, followed by the blocks that hold anything.
+"""
 
 import json
 import zlib
@@ -10,6 +14,7 @@ import numpy as np
 from frogleap.errors import CheckpointError
 
 FORMAT = 1
+_BLOCK_BYTES = 512
 
 
 def arrays_in(state: Any, name: str = "") -> Iterator[tuple[str, Any]]:
@@ -28,7 +33,11 @@ def _layout(arrays: dict[str, Any]) -> list[Any]:
 def save(identity: dict[str, Any], state: Any, notes: dict[str, Any]) -> bytes:
     arrays = dict(arrays_in(state))
     header = json.dumps({"format": FORMAT, "identity": identity, "layout": _layout(arrays), "notes": notes})
-    body = b"".join([header.encode(), b"\n", *(array.tobytes() for array in arrays.values())])
+    padding = bytes(-sum(array.nbytes for array in arrays.values()) % _BLOCK_BYTES)
+    whole = b"".join([*(array.data for array in arrays.values()), padding])
+    blocks = np.frombuffer(whole, np.uint64).reshape(-1, _BLOCK_BYTES // 8)
+    used = np.bitwise_or.reduce(blocks, axis=1) != 0
+    body = b"".join([header.encode(), b"\n", np.packbits(used).data, blocks[used].data])
     return zlib.crc32(body).to_bytes(4, "little") + body
 
 
@@ -43,8 +52,12 @@ def restore(checkpoint: bytes, identity: dict[str, Any], state: Any) -> dict[str
         raise CheckpointError(f"The checkpoint has format {header['format']}; this version reads format {FORMAT}")
     if header["identity"] != identity or header["layout"] != _layout(arrays):
         raise CheckpointError("The checkpoint is of another run, or of another version of its algorithm")
+    count = -(-sum(array.nbytes for array in arrays.values()) // _BLOCK_BYTES)
+    bits, stored = np.split(np.frombuffer(checkpoint, np.uint8, offset=offset), [-(-count // 8)])
+    blocks, offset = np.zeros((count, _BLOCK_BYTES), np.uint8), 0
+    blocks[np.unpackbits(bits, count=count).view(bool)] = stored.reshape(-1, _BLOCK_BYTES)
     for array in arrays.values():
-        array[...] = np.frombuffer(checkpoint, array.dtype, array.size, offset).reshape(array.shape)
+        array[...] = np.frombuffer(blocks, array.dtype, array.size, offset).reshape(array.shape)
         offset += array.nbytes
     notes: dict[str, Any] = header["notes"]
     return notes

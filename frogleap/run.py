@@ -146,6 +146,8 @@ class Run:
 
     def checkpoint(self) -> bytes:
         """All that a new Run needs to go on from here. History that was not taken is not in it."""
+        for points in (self._tally.points, self._saved["batch"].points):
+            points[self._progress["asked"] :] = 0  # left by a larger batch; zeros take no room
         return checkpoints.save(self._identity, self._saved, asdict(self._notes))
 
     def _drive(self, quota: int, waited: float = 0.0) -> None:

@@ -102,7 +102,16 @@ def restart(gaussian: Gaussian, box: Box, size: int, reach: float) -> None:
         clear_row(gaussian.correlations, row)
         clear_row(gaussian.factor, row)
         gaussian.correlations[row, row] = gaussian.factor[row, row] = 1.0
+    forget_samples(gaussian)
     _set_rates(gaussian, size)
+
+
+@kernel
+def forget_samples(gaussian: Gaussian) -> None:
+    """Once they have been learnt from. It changes no result, but zeros take no room in a checkpoint."""
+    for row in range(gaussian.scalars[0].size):
+        clear_row(gaussian.normals, row)
+        clear_row(gaussian.steps, row + 1)
 
 
 @kernel

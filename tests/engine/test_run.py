@@ -159,3 +159,13 @@ def test_a_callable_that_returns_no_number_is_named(objective):
 def test_what_a_callable_raises_is_passed_on():
     with pytest.raises(ZeroDivisionError):
         solve(lambda x: 1 / 0, [(0, 1)])
+
+
+def test_a_checkpoint_takes_room_only_for_the_population_in_use():
+    run, sizes = Run(read_spec({"external": True, "dimension": 30, "bounds": [-5, 5], "seed": 1})), []
+    while run.evaluations < 100_000:
+        points = run.ask()
+        if run.batch % 20 == 0:
+            sizes.append(len(run.checkpoint()))
+        run.tell((points**2 - 10 * np.cos(6 * points)).sum(axis=1))
+    assert max(sizes) < 500_000 and np.median(sizes) < 200_000  # the arrays hold 3,700,000 bytes

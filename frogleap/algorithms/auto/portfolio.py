@@ -29,9 +29,19 @@ from frogleap.algorithms.auto.schedule import (
     new_schedule,
     spend,
 )
-from frogleap.algorithms.box import WIDTH, Box, blend, new_box, scatter
+from frogleap.algorithms.box import WIDTH, Box, blend, clear_row, new_box, scatter
 from frogleap.algorithms.convergence import has_converged, new_watch, start_watch
-from frogleap.algorithms.gaussian import MEAN, Gaussian, largest_size, new_gaussian, restart, sample, update, usual_size
+from frogleap.algorithms.gaussian import (
+    MEAN,
+    Gaussian,
+    forget_samples,
+    largest_size,
+    new_gaussian,
+    restart,
+    sample,
+    update,
+    usual_size,
+)
 from frogleap.algorithms.l_shade import (
     LShadeParameters,
     Population,
@@ -178,6 +188,11 @@ def _end(portfolio: Portfolio, n: int) -> None:
     if schedule.scalars[0].stage == WIDE:
         weight = 1 / schedule.stages[WIDE].turns
         blend(portfolio.findings, _CENTER, 1 - weight, portfolio.gaussian.vectors, MEAN, weight)
+    if scalars.solver == _CMA_ES:
+        forget_samples(portfolio.gaussian)
+    elif scalars.solver == _L_SHADE:  # its members are of no more use either
+        for row in range(len(portfolio.population.members)):
+            clear_row(portfolio.population.members, row)
 
 
 @kernel
