@@ -7,6 +7,7 @@ from frogleap.compiled import inline, kernel
 from frogleap.compiled.lanes import (
     LANES,
     Mask,
+    Reals,
     Words,
     any_lane,
     bits_of,
@@ -17,8 +18,9 @@ from frogleap.compiled.lanes import (
     where,
 )
 
-# Up to here, counting each point's betters in vector lanes beats a merge, whose branches can't be predicted.
-_MOST_TO_RANK_BY_COUNTING = 512
+# A merge's branches can't be predicted, so up to these sizes, comparisons in vector lanes are quicker.
+_MOST_TO_RANK_BY_COUNTING, _MOST_TO_RANK_BY_BUCKETS = 256, 2048
+_POINTS_TO_A_BUCKET = 5
 
 
 @inline
@@ -30,10 +32,12 @@ def beats(value: float, violation: float, other_value: float, other_violation: f
 @kernel
 def rank(values: Floats, violations: Floats, count: int, order: Integers, scratch: Integers) -> None:
     """Fill order[:count] with the indices of the first `count` points, best first. Ties keep their order."""
-    if count <= _MOST_TO_RANK_BY_COUNTING and _are_equal(violations, count):
-        _rank_by_counting(values, count, order)
-    else:
+    if count > _MOST_TO_RANK_BY_BUCKETS or not _are_equal(violations, count):
         _rank_by_merging(values, violations, count, order, scratch)
+    elif count > _MOST_TO_RANK_BY_COUNTING:
+        _rank_by_buckets(values, count, order, scratch)
+    else:
+        _rank_by_counting(values, count, order)
 
 
 @inline
@@ -52,6 +56,11 @@ def _ones(mask: Mask) -> Words:
 
 
 @inline
+def _as_reals(counts: Words) -> Reals:
+    return from_bits(counts | bits_of(2.0**52)) - 2.0**52
+
+
+@inline
 def _rank_by_counting(values: Floats, count: int, order: Integers) -> None:
     for start in range(0, count, LANES):
         end = min(start + LANES, count)
@@ -63,9 +72,39 @@ def _rank_by_counting(values: Floats, count: int, order: Integers) -> None:
             betters = betters + _ones((values[other] < own) | wins_tie)
         for other in range(np.uint64(end), np.uint64(count)):
             betters = betters + _ones(values[other] < own)
-        places = from_bits(betters | bits_of(2.0**52)) - 2.0**52
+        places = _as_reals(betters)
         for index in range(start, end):
             order[int(lane(places, index - start))] = index
+
+
+@inline
+def _rank_by_buckets(values: Floats, count: int, order: Integers, places: Integers) -> None:
+    """Count a point's betters among a sample only. That sorts the points into buckets, and insertion does the rest."""
+    firsts, buckets = order, count // _POINTS_TO_A_BUCKET + 1
+    for bucket in range(buckets + 1):
+        firsts[bucket] = 0
+    for start in range(0, count, LANES):
+        own, betters = load_masked(values, start, first_lanes(count - start)), bits_of(0.0)
+        for sample in range(np.uint64(buckets - 1)):
+            betters = betters + _ones(values[sample * np.uint64(_POINTS_TO_A_BUCKET)] < own)
+        found = _as_reals(betters)
+        for index in range(start, min(start + LANES, count)):
+            places[index] = int(lane(found, index - start))
+    for index in range(count):
+        firsts[np.uint64(places[index] + 1)] += 1
+    for bucket in range(buckets):
+        firsts[bucket + 1] += firsts[bucket]
+    for index in range(count):
+        bucket = np.uint64(places[index])
+        places[index] = firsts[bucket]
+        firsts[bucket] += 1
+    for index in range(count):
+        order[np.uint64(places[index])] = index
+    for place in range(1, count):
+        index, free = order[place], place
+        while free > 0 and values[np.uint64(index)] < values[np.uint64(order[free - 1])]:
+            order[free], free = order[free - 1], free - 1
+        order[free] = index
 
 
 @kernel
