@@ -95,9 +95,9 @@ def _rank_by_buckets(values: Floats, count: int, order: Integers, places: Intege
     for bucket in range(buckets):
         firsts[bucket + 1] += firsts[bucket]
     for index in range(count):
-        bucket = np.uint64(places[index])
-        places[index] = firsts[bucket]
-        firsts[bucket] += 1
+        own_bucket = np.uint64(places[index])
+        places[index] = firsts[own_bucket]
+        firsts[own_bucket] += 1
     for index in range(count):
         order[np.uint64(places[index])] = index
     for place in range(1, count):
