@@ -109,6 +109,13 @@ def test_auto_finds_the_known_optimum_on_most_seeds(name):
     assert sum(result.feasible and result.fun == pytest.approx(optimum, rel=1e-5, abs=0) for result in results) >= 2
 
 
+def test_the_polish_follows_a_long_curved_valley_to_its_end():
+    optimum, spec = FITS["thermistor"]
+    fields = {"data": spec["data"], "target": optimum * (1 + 1e-6)}
+    results = [solve("auto", spec["expression"], spec["bounds"], seed=seed, **fields) for seed in range(6)]
+    assert sum(result.stop_reason == "target" for result in results) >= 4
+
+
 def test_a_local_optimum_of_zero_at_the_origin_does_not_absorb_the_budget():
     results = [solve("auto", "x^2/100 - 2*exp(-(20*(x - 7))^2)", [(-10, 10)], seed=s, target=-1) for s in range(20)]
     assert sum(result.stop_reason == "target" for result in results) >= 17

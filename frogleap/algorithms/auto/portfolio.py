@@ -15,7 +15,6 @@ from frogleap.algorithms.auto.coordinate_search import (
 from frogleap.algorithms.auto.quasi_newton import POINT, Descent, ask_descent, begin_descent, new_descent, tell_descent
 from frogleap.algorithms.auto.schedule import (
     EVOLVE,
-    FINISH,
     NARROW,
     OPENING,
     POLISH,
@@ -95,6 +94,7 @@ def start(task: Task, parameters: AutoParameters) -> tuple[Portfolio, int]:
         old_value=float,
         old_violation=float,
         swept=bool,  # the best point has been the base of a sweep
+        refined=bool,  # and of a fine search, which follows a valley that is too narrow for finite differences
         adopted=bool,
         usual_size=int,
         wide_size=int,
@@ -184,7 +184,9 @@ def _end(portfolio: Portfolio, n: int) -> None:
         and not _is_old_best(portfolio, portfolio.findings, _BEST, n)
     )
     end_turn(schedule, gained)
-    scalars.running, scalars.swept = False, scalars.swept and not gained
+    scalars.running = False
+    if gained:
+        scalars.swept = scalars.refined = False
     if schedule.scalars[0].stage == WIDE:
         weight = 1 / schedule.stages[WIDE].turns
         blend(portfolio.findings, _CENTER, 1 - weight, portfolio.gaussian.vectors, MEAN, weight)
@@ -254,8 +256,10 @@ def _begin_cma_es(portfolio: Portfolio, n: int, stage: int, allowance: int) -> N
         size = max(size, min(scalars.wide_size if fitting > 2.4 * scalars.wide_size else fitting, len(gaussian.order)))
         scalars.wide_size = min(2 * scalars.wide_size, len(gaussian.order))
     elif stage != OPENING:
-        mean = _BEST
-        reach = _FINISHING_REACH if stage == FINISH else _WIDE_REACH * math.pow(0.05, uniform(portfolio.generator))
+        mean, reach = _BEST, _FINISHING_REACH
+        if stage == NARROW and scalars.refined:
+            reach = _WIDE_REACH * math.pow(0.05, uniform(portfolio.generator))
+        scalars.refined = True
     if stage != OPENING or portfolio.schedule.stages[OPENING].turns == 1:  # its second turn goes on from its first
         copy_row(gaussian.vectors, MEAN, portfolio.findings, mean, n)
         restart(gaussian, portfolio.box, size, reach)

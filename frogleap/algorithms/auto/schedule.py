@@ -56,7 +56,7 @@ def begin_turn(schedule: Schedule, n: int, usual_size: int, has_value: bool) -> 
     if stages[OPENING].turns == 0:  # a few generations, to give the first polish a fair start
         stage, allowance = OPENING, min(4 * usual_size, left // 10)
     elif scalars.polishes and not scalars.polished and has_value:
-        stage, allowance = POLISH, min((10 * n + 100) * (n + 3), max(left * 3 // 4, 1))
+        stage, allowance = POLISH, min(max((10 * n + 100) * (n + 3), budget // 5), max(left * 3 // 4, 1))
     elif stages[OPENING].turns == 1:
         stage, allowance = OPENING, max(budget // 5, min(left, 1000 * n))
     elif left <= reserve:
