@@ -63,5 +63,5 @@ def _right_place(name: str, model: type[BaseModel]) -> str | None:
         return f"It is a parameter of {owners}: put it in the algorithm's `parameters`." if owners else None
     if name in JobSpec.model_fields:
         return "Move it out of `parameters`."
-    remedy = f"use one of: {', '.join(model.model_fields)}" if model.model_fields else "remove it"
-    return f"It is a parameter of {owners}. Name such an `algorithm`, or {remedy}." if owners else None
+    known = ", ".join(model.model_fields)
+    return f"It is a parameter of {owners}. Name such an `algorithm`, or use one of: {known}." if owners else None
