@@ -12,10 +12,8 @@ from frogleap.tables.reading import table_json
 
 router = APIRouter(tags=["problems"])
 
-_BODY = {
-    "required": True,
-    "content": {"text/csv": {"schema": {"type": "string"}, "example": "Time (s);Level\n0;1,5\n10;2,25\n"}},
-}
+_FILE = {"type": "string", "format": "binary"}  # bytes, in whatever encoding they were saved
+_BODY = {"required": True, "content": {"text/csv": {"schema": _FILE, "example": "Time (s);Level\n0;1,5\n10;2,25\n"}}}
 
 
 @router.post("/data", response_model=Table, openapi_extra={"requestBody": _BODY})
