@@ -12,13 +12,15 @@ from benchmarks.bbob_solvers import TUNING_INSTANCES, Trial, errors_of, share_of
 from benchmarks.designs import DESIGNS, Design
 from benchmarks.fits import FITS
 from benchmarks.report import print_table
+from benchmarks.rugged import RUGGED
 from frogleap.algorithms.auto.schedule import AutoParameters
 
 WHOLE, WITH_FROGS = "`auto`", "With GC-SFLA first"
 VARIANTS = [WHOLE, *AutoParameters.model_fields, WITH_FROGS]
 BBOB_CASES = ((5, 10_000), (10, 10_000), (10, 100))  # variables, and evaluations for each
 FROGS_SHARE = 0.1
-BUDGET, PRECISION = 30_000, 1e-6  # for the designs and the fits
+SETS = {"Designs": DESIGNS, "Fits": FITS, "Rugged": RUGGED}
+PRECISION = 1e-6  # for those, which get the default budget
 
 
 def minimize(variant: str, objective: Any, budget: int, **fields: Any) -> frogleap.OptimizeResult:
@@ -35,9 +37,9 @@ def on_bbob(variant: str, trial: Trial) -> None:
 
 def is_solved(variant: str, design: Design, seed: int) -> bool:
     fields, target = dict(design.spec), design.optimum + PRECISION * abs(design.optimum)
-    return (
-        minimize(variant, fields.pop("expression"), BUDGET, seed=seed, target=target, **fields).stop_reason == "target"
-    )
+    budget = 10_000 * len(fields.get("variables") or fields["bounds"])
+    result = minimize(variant, fields.pop("expression"), budget, seed=seed, target=target, **fields)
+    return result.stop_reason == "target"
 
 
 def scores(variant: str, seeds: int) -> list[float]:
@@ -47,7 +49,7 @@ def scores(variant: str, seeds: int) -> list[float]:
     ]
     solved = [
         [is_solved(variant, design, seed) for design in problems.values() for seed in range(3 * seeds)]
-        for problems in (DESIGNS, FITS)
+        for problems in SETS.values()
     ]
     return [float(np.mean(column)) for column in (*shares, *solved)]
 
@@ -60,7 +62,7 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(partial(scores, seeds=parser.parse_args().seeds), VARIANTS))
     names = [f"No `{name}`" if name in AutoParameters.model_fields else name for name in VARIANTS]
-    header = ["Variant", *(f"BBOB, n = {n}, {each:,} n" for n, each in BBOB_CASES), "Designs", "Fits"]
+    header = ["Variant", *(f"BBOB, n = {n}, {each:,} n" for n, each in BBOB_CASES), *SETS]
     print_table(header, [(name, *row) for name, row in zip(names, rows, strict=True)])
 
 
