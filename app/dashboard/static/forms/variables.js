@@ -25,7 +25,7 @@ function variableRow(variable = {}) {
   const inputs = {
     lower: numberInput(part("lower", "From")),
     upper: numberInput(part("upper", "To")),
-    step: numberInput(part("step", "Step", "Any")),
+    step: numberInput(part("step", "Step", "No step")),
     values: numbersInput(part("values", "Values", "4, 6, 10")),
   };
   const kinds = Object.entries(KINDS).map(([value, { label }]) => [value, label]);

@@ -55,7 +55,7 @@ function rangeCell(variable, value) {
 
 export function pointTable({ best, spec, finished_at }) {
   if (!best) return h("p.hint", finished_at ? "No point had a value." : "No point has been evaluated yet.");
-  const columns = { Variable: "code", Value: "code", "In its range": "" };
+  const columns = { Variable: "code", Value: "code", "In its range": "wide" };
   // Every digit: a rounded point may miss a constraint that the real one meets.
   return shortened(columns, variablesOf(spec, Object.keys(best.variables)), (variable, index) => [
     variable.name,

@@ -30,13 +30,15 @@ function tracesOf(series, index, place) {
     x: series.evaluations.slice(from, to),
     y: series.values.slice(from, to).map(place),
     text: series.values.slice(from, to).map((value) => number(value, 8)),
-    hovertemplate: dash === "dot" ? "%{text} (infeasible)" : "%{text}",
+    hovertemplate: "%{text}",
     line: { color: shade(1), width: 2.2, shape: series.lower ? "linear" : "hv", dash },
     marker: { color: shade(1) },
   });
   // Once a run has a feasible point, its best stays feasible.
   const infeasible = series.feasible?.filter((feasible) => !feasible).length ?? 0;
-  const lines = [line(0, infeasible, "dot"), line(infeasible, undefined, "solid")].filter((trace) => trace.x.length);
+  const dotted = line(0, infeasible && infeasible + 1, "dot"); // up to the first feasible point
+  dotted.hovertemplate = dotted.x.map((_, k) => (k < infeasible ? "%{text} (infeasible)" : "%{text}"));
+  const lines = [dotted, line(infeasible, undefined, "solid")].filter((trace) => trace.x.length);
   if (lines.length) lines.at(-1).showlegend = true;
   if (!series.lower) return lines;
 
