@@ -123,6 +123,10 @@ def upgrade() -> None:
     op.create_index("jobs_by_spec", "jobs", ["spec"])
     op.create_index("jobs_by_status", "jobs", ["status", "owner", "created_at", "number"])
     op.create_index("jobs_by_turn", "jobs", ["lane", "turn", "number"], **_where_set("lane"))
+    alone = sa.text("experiment IS NULL")
+    op.create_index(
+        "jobs_standalone", "jobs", ["owner", "created_at", "number"], sqlite_where=alone, postgresql_where=alone
+    )
 
     op.create_table(
         "best_points",

@@ -178,7 +178,7 @@ class Session:
         raise typer.Exit(by_status.get(subject.status, Exit.INFEASIBLE if infeasible else Exit.OK))
 
     def list_jobs(self, limit: int) -> None:
-        jobs = list(islice(self.client.jobs(), limit))
+        jobs = list(islice(self.client.jobs(standalone=True), limit))
         if self._as_json:
             self._print_json({"items": [job.document() for job in jobs]})
         else:

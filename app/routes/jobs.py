@@ -107,6 +107,7 @@ async def list_jobs(
     function: Text | None = None,
     name: Annotated[Text | None, Query(description="The whole label")] = None,
     experiment: Annotated[Text | None, Query(description="An experiment's id")] = None,
+    standalone: Annotated[bool, Query(description="Leave out the runs of experiments")] = False,
     created_after: Annotated[
         Annotated[datetime, AfterValidator(_in_utc)] | None, Query(description="In UTC, unless it names a zone")
     ] = None,
@@ -127,6 +128,7 @@ async def list_jobs(
         function=known_function.name if known_function else function,
         name=name,
         experiment=experiment,
+        standalone=standalone,
     )
     return JsonResponse({"items": list(map(summary, rows)), "next": following})
 

@@ -143,12 +143,15 @@ def list_jobs(
     limit: int,
     cursor: str | None = None,
     created_after: datetime | None = None,
+    standalone: bool = False,
     **equal_to: str | None,
 ) -> tuple[Sequence[JobRow], str | None]:
     query = select(jobs).where(jobs.c.owner == owner)
     query = query.where(*(jobs.c[column] == value for column, value in equal_to.items() if value is not None))
     if created_after:
         query = query.where(jobs.c.created_at > created_after)
+    if standalone:
+        query = query.where(jobs.c.experiment.is_(None))
     return read_page(connection, jobs, query, limit, cursor)
 
 

@@ -79,10 +79,13 @@ def _job_key() -> Column[int]:
     return Column("job", key, ForeignKey("jobs.number", ondelete="CASCADE"), primary_key=True, autoincrement=False)
 
 
+def _partial_index(name: str, *columns: str, where: str, **options: Any) -> Index:
+    return Index(name, *columns, sqlite_where=text(where), postgresql_where=text(where), **options)
+
+
 def _sparse_index(name: str, *columns: str, having: str, **options: Any) -> Index:
     """An index of only the rows where the column `having` is set."""
-    where = text(f"{having} IS NOT NULL")
-    return Index(name, *columns, sqlite_where=where, postgresql_where=where, **options)
+    return _partial_index(name, *columns, where=f"{having} IS NOT NULL", **options)
 
 
 api_keys = Table(
@@ -169,6 +172,7 @@ jobs = Table(
     Index("jobs_by_status", "status", "owner", "created_at", "number"),
     Index("jobs_by_algorithm", "algorithm", "owner", "created_at", "number"),
     Index("jobs_by_spec", "spec"),
+    _partial_index("jobs_standalone", "owner", "created_at", "number", where="experiment IS NULL"),
     _sparse_index("jobs_by_function", "function", "owner", "created_at", "number", having="function"),
     _sparse_index("jobs_by_name", "name", "owner", "created_at", "number", having="name"),
     _sparse_index("jobs_by_experiment", "experiment", "owner", "created_at", "number", having="experiment"),

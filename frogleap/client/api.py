@@ -122,12 +122,13 @@ class Client:
         function: str | None = None,
         name: str | None = None,
         experiment: str | None = None,
+        standalone: bool = False,
         created_after: datetime | None = None,
     ) -> Iterator[JobSummary]:
-        """Your jobs, newest first. Pages are fetched as they are needed."""
-        filters = {"status": status, "algorithm": algorithm, "function": function, "name": name}
+        """Your jobs, newest first, fetched a page at a time. `standalone` leaves out the runs of experiments."""
+        equal = {"status": status, "algorithm": algorithm, "function": function, "name": name, "experiment": experiment}
         after = created_after and created_after.astimezone().isoformat()
-        return self._pages(JobSummary, "/jobs", filters | {"experiment": experiment, "created_after": after})
+        return self._pages(JobSummary, "/jobs", equal | {"standalone": standalone, "created_after": after})
 
     def wait(self, job: Reference, timeout: float | None = None) -> Job:
         """The job once it has ended, in whichever way. After `timeout` seconds, TimeoutError; the job goes on."""

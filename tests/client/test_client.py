@@ -75,6 +75,7 @@ def test_listing_follows_pages_and_filters(client):
     experiment = client.wait_experiment(client.submit_experiment(spec, runs=120))
     assert len({job.id for job in client.jobs(experiment=experiment.id, status="succeeded")}) == 120
     assert not list(client.jobs(experiment=experiment.id, created_after=datetime.now() + timedelta(minutes=5)))
+    assert not list(client.jobs(experiment=experiment.id, standalone=True))
     client.delete_experiment(experiment)
     assert not list(client.jobs(name=name))
 

@@ -150,6 +150,16 @@ def test_an_experiment_is_started_and_read(page, http):
     assert is_no_wider_than_the_window(page)
 
 
+def test_runs_are_listed_for_their_experiment_and_do_not_bury_other_jobs(page, http):
+    job = run_job(http, SMALL)
+    study = {"algorithms": ["sfla"], "problems": [{"function": "sphere", "dimension": 1}], "runs": 3, "budget": 10}
+    experiment = http.post("/experiments?wait=60", json=study).json()
+    page.goto(f"/#/jobs?experiment={experiment['id']}")
+    expect(page.locator("tbody a")).to_have_count(3)
+    page.get_by_role("link", name="Jobs", exact=True).click()
+    expect(page.locator("tbody a").first).to_have_attribute("href", f"#/jobs/{job['id']}")
+
+
 def test_jobs_are_filtered_and_overlaid_and_users_text_stays_text(page, http):
     name = f"{MARKUP}{uuid.uuid4().hex[:4]}"
     jobs = [run_job(http, SMALL, name=name, algorithm=algorithm) for algorithm in ("sfla", "gc-sfla")]

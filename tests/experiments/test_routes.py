@@ -167,6 +167,13 @@ def test_the_list_is_newest_first_in_pages(idle_api):
     assert idle_api.get("/experiments?name=a").json()["items"] == second["items"]
 
 
+def test_runs_can_be_left_out_of_the_list_of_jobs(idle_api):
+    job = idle_api.post("/jobs", json=SPHERE).json()
+    post(idle_api)
+    assert len(idle_api.get("/jobs").json()["items"]) == 9
+    assert [item["id"] for item in idle_api.get("/jobs?standalone=true").json()["items"]] == [job["id"]]
+
+
 def test_another_owner_sees_and_changes_nothing(idle_api, database):
     owner, stranger = new_key(database, "owner"), new_key(database, "stranger")
     idle_api.headers.update(owner)

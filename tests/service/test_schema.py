@@ -67,7 +67,7 @@ def test_no_list_claim_or_look_up_scans_or_sorts_a_table(api, database):
         job = progress_beyond(api, submit(api, ENDLESS))
         history(api, run_job(api, SMALL))
         cursor = api.get("/jobs?limit=1").json()["next"]
-        for only in ("", "status=queued", "algorithm=sfla", "function=f1", "name=a", "experiment=e"):
+        for only in ("", "status=queued", "algorithm=sfla", "function=f1", "name=a", "experiment=e", "standalone=1"):
             api.get(f"/jobs?{only}&cursor={cursor}&created_after=2001-01-01")
         api.post(f"/jobs/{job['id']}/cancel")
         api.delete(f"/jobs/{job['id']}")
@@ -80,6 +80,7 @@ def test_no_list_claim_or_look_up_scans_or_sorts_a_table(api, database):
             )
             scans = [f"SCAN {table}" for table in ("jobs", "waiting", "specs", "history_chunks", "best_points")]
             assert not any(step in plan for step in (*scans, "TEMP B-TREE")), (statement, plan)
+            assert ("experiment IS NULL" in statement) == ("jobs_standalone" in plan), (statement, plan)
     assert len(statements) > 15
 
 

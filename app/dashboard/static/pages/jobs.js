@@ -8,6 +8,7 @@ import {
   badge,
   bestValue,
   emptyState,
+  inline,
   linkButton,
   notice,
   pageHeader,
@@ -42,7 +43,7 @@ function filterControls({ algorithms, functions }) {
       "function",
       functions.map(({ name }) => name),
     ),
-    created_after: h("input", { type: "date", "aria-label": "created since (UTC)", title: "Created since (UTC)" }),
+    created_after: h("input", { type: "date", "aria-label": "created since (UTC)" }),
   };
 }
 
@@ -96,15 +97,18 @@ export async function jobsPage({ show, signal, query }) {
     const chosen = Object.entries(controls).map(([name, control]) => [name, control.value]);
     const filters = { ...Object.fromEntries(chosen), experiment, cursor };
     if (!signal.aborted) history.replaceState(null, "", `#/jobs${queryText(filters)}`);
-    keepListed(list, "jobs", filters, wanted, (jobs) => render(jobs, Boolean(queryText(filters)))).catch((error) => {
+    const asked = { ...filters, standalone: !experiment }; // one experiment's runs would bury every other job
+    keepListed(list, "jobs", asked, wanted, (jobs) => render(jobs, Boolean(queryText(filters)))).catch((error) => {
       if (!wanted.aborted) list.replaceChildren(notice(error.message));
     });
   }
 
   for (const [name, control] of Object.entries(controls)) control.value = query.get(name) ?? "";
   const runsOf = experiment && ["The runs of ", h("a", { href: `#/experiments/${experiment}` }, "one experiment")];
-  const filters = h("div.filters", { role: "search", onchange: () => refresh() }, Object.values(controls));
-  const header = pageHeader("Jobs", runsOf || "Newest first", overlay, linkButton("#/", "New job"));
+  const { created_after: since, ...others } = controls;
+  const boxes = [...Object.values(others), inline("Since", since)];
+  const filters = h("div.filters", { role: "search", onchange: () => refresh() }, boxes);
+  const header = pageHeader("Jobs", runsOf || "Newest first, without the runs of experiments", overlay, linkButton("#/", "New job"));
   show(header, h("section.card", filters, list));
   tick();
   refresh(query.get("cursor"));
