@@ -8,7 +8,7 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from app import dashboard
-from app.errors import ProblemDocument, answer_errors_with_problems, problems
+from app.errors import MALFORMED, ProblemDocument, answer_errors_with_problems, problems
 from app.limits import BodyLimit
 from app.request_timer import RequestTimer
 from app.routes import ROUTERS
@@ -29,7 +29,7 @@ def create_app(settings: Settings) -> FastAPI:
         description=_DESCRIPTION,
         redoc_url=None,
         lifespan=lambda _: service.running(),
-        responses=problems(422, 503),
+        responses=problems(422, 503) | MALFORMED,
         generate_unique_id_function=lambda route: route.name,
         # Swagger UI would otherwise send the schema's address to an outside validator.
         swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},

@@ -92,6 +92,12 @@ def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
     return {status: {"description": HTTPStatus(status).phrase, "content": content} for status in statuses}
 
 
+# Uvicorn answers in plain text before any route is reached.
+MALFORMED = problems(400)
+MALFORMED[400]["description"] = "The request is cut short, is not valid HTTP, or has an address of over 64 KiB"
+MALFORMED[400]["content"]["text/plain"] = {"schema": {"type": "string"}}
+
+
 def _parameter_error(error: Mapping[str, Any]) -> FieldError:
     rule = error["msg"].removeprefix("Value error, ")
     received = "" if error["type"] == "missing" else f"; received {str(error.get('input'))[:60]!r}"

@@ -2,18 +2,16 @@
 
 import logging
 from contextlib import aclosing
-from datetime import UTC, datetime
 from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import AfterValidator
 
 from app.access import Owner
 from app.bodies import json_body, json_bytes, parse_json
 from app.documents import Job, JobPage, JsonResponse, job_json, summary
 from app.errors import not_found, problems
-from app.routes.parameters import Cursor, Id, IdempotencyKey, Limit, Text, Wait
+from app.routes.parameters import Cursor, Id, IdempotencyKey, Limit, Moment, Text, Wait
 from app.service import Service, TheService
 from app.store import jobs as store
 from app.store.endings import cancel_jobs, end_cancelled
@@ -91,13 +89,6 @@ async def submit_job(
     return JsonResponse(job_json(job), 200 if wait and job.finished_at else 202, {"Location": location})
 
 
-def _in_utc(moment: datetime) -> datetime:
-    try:
-        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
-    except OverflowError:
-        raise ValueError("The time must lie between the years 1 and 9999") from None
-
-
 @router.get("/jobs", response_model=JobPage)
 async def list_jobs(
     service: TheService,
@@ -108,9 +99,7 @@ async def list_jobs(
     name: Annotated[Text | None, Query(description="The whole label")] = None,
     experiment: Annotated[Text | None, Query(description="An experiment's id")] = None,
     standalone: Annotated[bool, Query(description="Leave out the runs of experiments")] = False,
-    created_after: Annotated[
-        Annotated[datetime, AfterValidator(_in_utc)] | None, Query(description="In UTC, unless it names a zone")
-    ] = None,
+    created_after: Annotated[Moment | None, Query(description="In UTC, unless it names a zone")] = None,
     limit: Limit = 50,
     cursor: Cursor = None,
 ) -> Response:

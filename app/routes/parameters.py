@@ -1,10 +1,11 @@
 """Path, query and header parameters that several routes take."""
 
 import re
+from datetime import UTC, datetime
 from typing import Annotated
 
 from fastapi import Header, Path, Query
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator
 
 from app.bodies import UNSTORABLE
 from app.store.paging import CURSOR_PATTERN
@@ -40,3 +41,20 @@ IdempotencyKey = Annotated[
         description="Any text of your own. Sending it again with the same body makes nothing new",
     ),
 ]
+
+
+def _begins_with_a_date(text: str) -> str:
+    """Pydantic would take a number, even a bare year, for seconds since 1970."""
+    if not re.match(r"\d{4}-\d\d-\d\d", text):
+        raise ValueError("Must be a date or a time, such as 2026-01-31 or 2026-01-31T09:30:00Z")
+    return text
+
+
+def _in_utc(moment: datetime) -> datetime:
+    try:
+        return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    except OverflowError:
+        raise ValueError("The time must lie between the years 1 and 9999") from None
+
+
+Moment = Annotated[datetime, BeforeValidator(_begins_with_a_date), AfterValidator(_in_utc)]

@@ -70,6 +70,7 @@ def test_a_bad_parameter_is_refused_by_name(idle_api):
         "/jobs?cursor=nonsense",
         "/jobs?name=a%00b",
         "/jobs?created_after=yesterday",
+        "/jobs?created_after=2026",
         "/jobs?created_after=0001-01-01T00:00:00%2B10:00",
         "/jobs/a?wait=61",
         "/jobs/a?wait=nan",
