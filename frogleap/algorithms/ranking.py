@@ -1,5 +1,7 @@
 """The feasibility rule (Deb 2000), by which every algorithm and the run itself compare points."""
 
+import math
+
 import numpy as np
 
 from frogleap.arrays import Floats, Integers
@@ -11,9 +13,11 @@ from frogleap.compiled.lanes import (
     Words,
     any_lane,
     bits_of,
+    count_lanes,
     first_lanes,
     from_bits,
     lane,
+    load,
     load_masked,
     where,
 )
@@ -37,7 +41,7 @@ def rank(values: Floats, violations: Floats, count: int, order: Integers, scratc
     elif count > _MOST_TO_RANK_BY_COUNTING:
         _rank_by_buckets(values, count, order, scratch)
     else:
-        _rank_by_counting(values, count, order)
+        _rank_by_counting(values, count, order, scratch)
 
 
 @inline
@@ -61,20 +65,19 @@ def _as_reals(counts: Words) -> Reals:
 
 
 @inline
-def _rank_by_counting(values: Floats, count: int, order: Integers) -> None:
-    for start in range(0, count, LANES):
-        end = min(start + LANES, count)
-        own, betters = load_masked(values, start, first_lanes(count - start)), bits_of(0.0)
-        for other in range(start):
-            betters = betters + _ones(values[other] <= own)
-        for other in range(start, end):
-            wins_tie = (values[other] == own) & ~first_lanes(other - start + 1)
-            betters = betters + _ones((values[other] < own) | wins_tie)
-        for other in range(np.uint64(end), np.uint64(count)):
-            betters = betters + _ones(values[other] < own)
-        places = _as_reals(betters)
-        for index in range(start, end):
-            order[int(lane(places, index - start))] = index
+def _rank_by_counting(values: Floats, count: int, order: Integers, ties: Integers) -> None:
+    """A point's place is the number of its betters, plus the number of its equals that were placed before it."""
+    whole = count - count % LANES
+    rest = where(first_lanes(count - whole), load_masked(values, whole, first_lanes(count - whole)), math.inf)
+    for place in range(count):
+        ties[place] = 0
+    for index in range(count):
+        own = values[index]
+        betters = count_lanes(rest < own)
+        for start in range(0, whole, LANES):
+            betters += count_lanes(load(values, start) < own)
+        order[np.uint64(betters + ties[np.uint64(betters)])] = index
+        ties[np.uint64(betters)] += 1
 
 
 @inline

@@ -205,6 +205,10 @@ def _any(builder: Any, mask: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(LANES)(0))
 
 
+def _count(builder: Any, mask: Any) -> Any:
+    return builder.ctpop(builder.zext(builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(64)))
+
+
 # Offsets count elements from the start of a C-ordered float64 array of any shape. Nothing checks bounds.
 _AT = (types.Array, types.int64)
 load = _primitive(REALS, _AT, _load)
@@ -220,6 +224,7 @@ lane_positions = _primitive(REALS, (), lambda builder: builder.sitofp(_numbers()
 first_lanes = _primitive(MASK, (WORDS,), lambda builder, count: builder.icmp_signed("<", _numbers(), count))
 lane = _primitive(types.float64, (REALS, types.int64), lambda builder, value, at: builder.extract_element(value, at))
 any_lane = _primitive(types.boolean, (MASK,), _any)
+count_lanes = _primitive(types.int64, (MASK,), _count)
 where = _primitive(REALS, (MASK, REALS, REALS), lambda builder, *operands: builder.select(*operands))
 bits_of = _primitive(WORDS, (REALS,), lambda builder, value: builder.bitcast(value, _VECTOR[WORDS]))
 from_bits = _primitive(REALS, (WORDS,), lambda builder, value: builder.bitcast(value, _VECTOR[REALS]))
