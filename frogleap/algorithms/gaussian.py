@@ -31,7 +31,7 @@ from frogleap.compiled.lanes import (
     store_masked,
     where,
 )
-from frogleap.compiled.maths import clip, cos, log
+from frogleap.compiled.maths import COS, LOG, clip, of_one
 from frogleap.compiled.random import Generator, as_two_uniforms, next_words
 from frogleap.compiled.rows import copy_row
 
@@ -149,7 +149,8 @@ def sample(gaussian: Gaussian, box: Box, generator: Generator, batch: Batch) -> 
     for row in range(size):
         for at in range(0, width, LANES):
             radial, angular = as_two_uniforms(next_words(generator, LANES))
-            normal = sqrt(-2.0 * log(1.0 - radial)) * cos(2 * math.pi * angular)  # (38), by Box and Muller
+            radius = sqrt(-2.0 * of_one(LOG, 1.0 - radial))
+            normal = radius * of_one(COS, 2 * math.pi * angular)  # (38), by Box and Muller
             store(normals, row * width + at, where(first_lanes(dimension - at), normal, 0.0))
     for row in range(size):
         if len(gaussian.factor):

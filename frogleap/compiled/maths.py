@@ -41,7 +41,7 @@ _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(8, 0, -1))
 _EXPONENTIAL = tuple(1 / math.factorial(k) for k in range(13, 1, -1))
 _ATANH = tuple(2 / (2 * k + 1) for k in range(10, 0, -1))
 
-_SIN, _COS, _EXP, _LOG, _POWER = range(5)
+SIN, COS, EXP, LOG, _POWER = range(5)
 
 
 @inline
@@ -78,13 +78,13 @@ def _from_c_library(function: int, x: Reals, exponent: int, wanted: Mask, result
         if not any_lane(this_lane):
             continue
         argument = lane(x, index)
-        if function == _SIN:
+        if function == SIN:
             result = math.sin(argument)
-        elif function == _COS:
+        elif function == COS:
             result = math.cos(argument)
-        elif function == _EXP:
+        elif function == EXP:
             result = math.exp(argument)
-        elif function == _LOG:
+        elif function == LOG:
             result = math.log(argument)
         else:
             result = math.pow(argument, float(exponent))
@@ -93,7 +93,7 @@ def _from_c_library(function: int, x: Reals, exponent: int, wanted: Mask, result
 
 
 @inline
-def _sine_or_cosine(x: Reals, function: int) -> Reals:
+def _sine_or_cosine(x: Reals, function: int) -> tuple[Reals, Mask]:
     shifted = fma(x, 2 / math.pi, _ROUNDER)
     quarters = _ROUNDER - shifted
     angle = fma(quarters, _HALF_PI[2], fma(quarters, _HALF_PI[1], fma(quarters, _HALF_PI[0], x)))
@@ -102,22 +102,13 @@ def _sine_or_cosine(x: Reals, function: int) -> Reals:
     cosine = fma(square, _polynomial(square, _COSINE), 1.0)
     quadrant = bits_of(shifted) + function  # a cosine is the sine a quarter turn later
     result = from_bits(bits_of(where((quadrant & 1) == 0, sine, cosine)) ^ ((quadrant & 2) << 62))
-    unusual = absolute(x) > _LARGEST_REDUCED_ANGLE
-    return _from_c_library(function, x, 0, unusual, result) if any_lane(unusual) else result
+    if function == SIN:
+        result = where(x == 0.0, x, result)  # keeps the sign of a zero
+    return result, absolute(x) > _LARGEST_REDUCED_ANGLE
 
 
 @inline
-def sin(x: Reals) -> Reals:
-    return where(x == 0.0, x, _sine_or_cosine(x, _SIN))  # keeps the sign of a zero
-
-
-@inline
-def cos(x: Reals) -> Reals:
-    return _sine_or_cosine(x, _COS)
-
-
-@inline
-def exp(x: Reals) -> Reals:
+def _exponential(x: Reals) -> tuple[Reals, Mask]:
     shifted = fma(x, 1 / _LN2[0], _ROUNDER)
     doublings = _ROUNDER - shifted
     high, low = fma(doublings, _LN2[0], x), doublings * _LN2[1]
@@ -125,16 +116,12 @@ def exp(x: Reals) -> Reals:
     # What rounding took from `head` is added back, which makes exp(1) equal e, and Ackley's minimum 0.
     series = head + (((1.0 - head) + high) + fma(rest * rest, _polynomial(rest, _EXPONENTIAL), low))
     result = series * from_bits((bits_of(shifted) << 52) + _ONE_BITS)
-    unusual = absolute(x) > _LARGEST_PLAIN_EXPONENT
-    if any_lane(unusual):
-        # Bell curves underflow over most of their range, so that case is kept quick.
-        vanishing = x < -746.0
-        result = _from_c_library(_EXP, x, 0, unusual & ~vanishing, where(vanishing, 0.0, result))
-    return result
+    vanishing = x < -746.0  # bell curves underflow over most of their range, so that case is kept quick
+    return where(vanishing, 0.0, result), (absolute(x) > _LARGEST_PLAIN_EXPONENT) & ~vanishing
 
 
 @inline
-def log(x: Reals) -> Reals:
+def _logarithm(x: Reals) -> tuple[Reals, Mask]:
     # x = 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt(2); log(1 + f) = 2 atanh(s), with s = f/(2 + f).
     biased = (bits_of(x) + (_ONE_BITS - _ROOT_HALF_BITS)) >> 52
     k = from_bits(bits_of(_ROUNDER) + biased) - (_ROUNDER + 1023)
@@ -143,9 +130,31 @@ def log(x: Reals) -> Reals:
     square = s * s
     # As 2s = f - sf, the largest term is f itself, which has no rounding error.
     correction = fma(s, fma(square, _polynomial(square, _ATANH), -f), k * _LN2[1])
-    result = fma(k, _LN2[0], f + correction)
-    unusual = ~((x >= _SMALLEST_NORMAL) & (x < math.inf))
-    return _from_c_library(_LOG, x, 0, unusual, result) if any_lane(unusual) else result
+    return fma(k, _LN2[0], f + correction), ~((x >= _SMALLEST_NORMAL) & (x < math.inf))
+
+
+@inline
+def _by_series(function: int, x: Reals) -> tuple[Reals, Mask]:
+    """The result, and the lanes for which it does not hold."""
+    if function == EXP:
+        return _exponential(x)
+    return _logarithm(x) if function == LOG else _sine_or_cosine(x, function)
+
+
+@inline
+def of_one(function: int, x: Reals) -> Reals:
+    """`function` is SIN, COS, EXP or LOG."""
+    result, unusual = _by_series(function, x)
+    return _from_c_library(function, x, 0, unusual, result) if any_lane(unusual) else result
+
+
+@inline
+def of_two(function: int, x: Reals, y: Reals) -> tuple[Reals, Reals]:
+    """Each step of a series waits for the one before, so two side by side take little longer than one."""
+    (of_x, unusual_x), (of_y, unusual_y) = _by_series(function, x), _by_series(function, y)
+    if any_lane(unusual_x | unusual_y):
+        return _from_c_library(function, x, 0, unusual_x, of_x), _from_c_library(function, y, 0, unusual_y, of_y)
+    return of_x, of_y
 
 
 @inline

@@ -128,20 +128,26 @@ def _simple_function(op: int, memory: Floats, out: int, a: tuple[int, int], coun
 @inline
 def _series_function(op: int, memory: Floats, out: int, a: tuple[int, int], count: int, exponent: int) -> None:
     if op == Op.SIN:
-        for i in range(count):
-            store(memory, out + i * LANES, maths.sin(_get(memory, a, i)))
+        _in_pairs(maths.SIN, memory, out, a, count)
     elif op == Op.COS:
-        for i in range(count):
-            store(memory, out + i * LANES, maths.cos(_get(memory, a, i)))
+        _in_pairs(maths.COS, memory, out, a, count)
     elif op == Op.EXP:
-        for i in range(count):
-            store(memory, out + i * LANES, maths.exp(_get(memory, a, i)))
+        _in_pairs(maths.EXP, memory, out, a, count)
     elif op == Op.LOG:
-        for i in range(count):
-            store(memory, out + i * LANES, maths.log(_get(memory, a, i)))
+        _in_pairs(maths.LOG, memory, out, a, count)
     else:
         for i in range(count):
             store(memory, out + i * LANES, maths.whole_power(_get(memory, a, i), exponent))
+
+
+@inline
+def _in_pairs(function: int, memory: Floats, out: int, a: tuple[int, int], count: int) -> None:
+    for i in range(0, count - 1, 2):
+        first, second = maths.of_two(function, _get(memory, a, i), _get(memory, a, i + 1))
+        store(memory, out + i * LANES, first)
+        store(memory, out + (i + 1) * LANES, second)
+    if count % 2:
+        store(memory, out + (count - 1) * LANES, maths.of_one(function, _get(memory, a, count - 1)))
 
 
 @inline

@@ -57,6 +57,14 @@ def test_a_result_does_not_depend_on_the_other_points_of_the_batch(name):
     np.testing.assert_array_equal(compute(name, ARGUMENTS)[order], compute(name, ARGUMENTS[order]))
 
 
+@pytest.mark.parametrize("name", ["sin", "cos", "exp", "log"])
+def test_the_elements_of_a_vector_get_the_same_bits_as_single_numbers(name):
+    rows = np.column_stack([ARGUMENTS, np.roll(ARGUMENTS, 300_000), ARGUMENTS[::-1]])
+    graph = Graph(3)
+    together = run_program(assemble(graph, [graph.apply(name, graph.variables)]), rows)
+    assert ulps_apart(together.ravel(), compute(name, rows.ravel())) == 0
+
+
 @pytest.mark.parametrize("name", ELEMENTWISE)
 def test_zeros_infinities_and_nan_behave_as_in_numpy(name):
     reference = ELEMENTWISE[name].reference
