@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 
 from frogleap.compiled.lanes import LANES, aligned_zeros, padded
+from frogleap.formula.fusion import FUSED, fuse
 from frogleap.formula.graph import ELEMENTWISE, REDUCTIONS, Graph, Node, needed_by
 from frogleap.formula.instructions import CHUNK, INSTRUCTION, Op, Operand, Program
 
 # Each element of these needs only the same element of its inputs, so it can be made one chunk at a time.
-_STREAMABLE = {*ELEMENTWISE, "whole_power", "gather", "constant"}
-_READS_BY_CHUNK = {*ELEMENTWISE, "whole_power", *REDUCTIONS}
+_STREAMABLE = {*ELEMENTWISE, *FUSED, "whole_power", "gather", "constant"}
+_READS_BY_CHUNK = {*ELEMENTWISE, *FUSED, "whole_power", *REDUCTIONS}
 _NO_OPERAND = Operand()
 
 
 def assemble(graph: Graph, outputs: Sequence[Node]) -> Program:
     """A program that gives the elements of these nodes, one after another. Raises TooLarge past the memory limit."""
-    return _Assembler(graph, outputs).program()
+    return _Assembler(graph, fuse(outputs)).program()
 
 
 class _Memory:

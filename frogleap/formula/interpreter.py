@@ -1,7 +1,7 @@
 """Runs bytecode on a batch of points. It is compiled once, and serves every formula."""
 
 import math
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from frogleap.arrays import Floats, Integers
 from frogleap.compiled import inline, kernel, lanes, maths
 from frogleap.compiled.lanes import LANES, Reals, first_lanes, load, spread, store, where
 from frogleap.formula.instructions import CHUNK, Op, Program
+
+_Source: TypeAlias = tuple[int, int]  # where an operand begins in memory, and its step
 
 
 @kernel
@@ -26,7 +28,7 @@ def evaluate(program: Program, points: Floats, first: int, last: int, results: F
 
 
 @inline
-def _get(memory: Floats, operand: tuple[int, int], index: int) -> Reals:
+def _get(memory: Floats, operand: _Source, index: int) -> Reals:
     return load(memory, operand[0] + index * operand[1])
 
 
@@ -44,10 +46,9 @@ def _execute(program: Program) -> None:
             _arithmetic(op, memory, out, a, b, count)
         elif op <= Op.NOT_EQUAL:
             _compare(op, memory, out, a, b, count)
-        elif op == Op.WHERE:
+        elif op <= Op.PRODUCT_MINUS:
             c = (instruction.c_at + start * instruction.c_drift, instruction.c_step)
-            for i in range(count):
-                store(memory, out + i * LANES, where(_get(memory, a, i) != 0.0, _get(memory, b, i), _get(memory, c, i)))
+            _of_three(op, memory, out, a, b, c, count)
         elif op <= Op.SQRT:
             _simple_function(op, memory, out, a, count)
         elif op <= Op.WHOLE_POWER:
@@ -70,7 +71,7 @@ def _execute(program: Program) -> None:
 
 
 @inline
-def _arithmetic(op: int, memory: Floats, out: int, a: tuple[int, int], b: tuple[int, int], count: int) -> None:
+def _arithmetic(op: int, memory: Floats, out: int, a: _Source, b: _Source, count: int) -> None:
     if op == Op.ADD:
         for i in range(count):
             store(memory, out + i * LANES, _get(memory, a, i) + _get(memory, b, i))
@@ -80,13 +81,33 @@ def _arithmetic(op: int, memory: Floats, out: int, a: tuple[int, int], b: tuple[
     elif op == Op.MULTIPLY:
         for i in range(count):
             store(memory, out + i * LANES, _get(memory, a, i) * _get(memory, b, i))
+    elif op == Op.SQUARED_DIFFERENCE:
+        for i in range(count):
+            difference = _get(memory, a, i) - _get(memory, b, i)
+            store(memory, out + i * LANES, difference * difference)
     else:
         for i in range(count):
             store(memory, out + i * LANES, _get(memory, a, i) / _get(memory, b, i))
 
 
 @inline
-def _compare(op: int, memory: Floats, out: int, a: tuple[int, int], b: tuple[int, int], count: int) -> None:
+def _of_three(op: int, memory: Floats, out: int, a: _Source, b: _Source, c: _Source, count: int) -> None:
+    if op == Op.PLUS_PRODUCT:
+        for i in range(count):
+            store(memory, out + i * LANES, _get(memory, a, i) + _get(memory, b, i) * _get(memory, c, i))
+    elif op == Op.MINUS_PRODUCT:
+        for i in range(count):
+            store(memory, out + i * LANES, _get(memory, a, i) - _get(memory, b, i) * _get(memory, c, i))
+    elif op == Op.PRODUCT_MINUS:
+        for i in range(count):
+            store(memory, out + i * LANES, _get(memory, b, i) * _get(memory, c, i) - _get(memory, a, i))
+    else:
+        for i in range(count):
+            store(memory, out + i * LANES, where(_get(memory, a, i) != 0.0, _get(memory, b, i), _get(memory, c, i)))
+
+
+@inline
+def _compare(op: int, memory: Floats, out: int, a: _Source, b: _Source, count: int) -> None:
     for i in range(count):
         x, y = _get(memory, a, i), _get(memory, b, i)
         if op == Op.MINIMUM:
@@ -105,7 +126,7 @@ def _compare(op: int, memory: Floats, out: int, a: tuple[int, int], b: tuple[int
 
 
 @inline
-def _simple_function(op: int, memory: Floats, out: int, a: tuple[int, int], count: int) -> None:
+def _simple_function(op: int, memory: Floats, out: int, a: _Source, count: int) -> None:
     for i in range(count):
         x = _get(memory, a, i)
         if op == Op.NEGATIVE:
@@ -126,7 +147,7 @@ def _simple_function(op: int, memory: Floats, out: int, a: tuple[int, int], coun
 
 
 @inline
-def _series_function(op: int, memory: Floats, out: int, a: tuple[int, int], count: int, exponent: int) -> None:
+def _series_function(op: int, memory: Floats, out: int, a: _Source, count: int, exponent: int) -> None:
     if op == Op.SIN:
         _in_pairs(maths.SIN, memory, out, a, count)
     elif op == Op.COS:
@@ -141,7 +162,7 @@ def _series_function(op: int, memory: Floats, out: int, a: tuple[int, int], coun
 
 
 @inline
-def _in_pairs(function: int, memory: Floats, out: int, a: tuple[int, int], count: int) -> None:
+def _in_pairs(function: int, memory: Floats, out: int, a: _Source, count: int) -> None:
     for i in range(0, count - 1, 2):
         first, second = maths.of_two(function, _get(memory, a, i), _get(memory, a, i + 1))
         store(memory, out + i * LANES, first)
@@ -151,7 +172,7 @@ def _in_pairs(function: int, memory: Floats, out: int, a: tuple[int, int], count
 
 
 @inline
-def _move(instruction: Any, program: Program, out: int, a: tuple[int, int], start: int, count: int) -> None:
+def _move(instruction: Any, program: Program, out: int, a: _Source, start: int, count: int) -> None:
     memory, detail = program.memory, instruction.detail
     if instruction.op == Op.CONSTANT:
         for i in range(count):
@@ -180,7 +201,7 @@ def _combine(op: int, x: Reals, y: Reals) -> Reals:
 
 
 @inline
-def _fold(op: int, memory: Floats, a: tuple[int, int], count: int) -> Reals:
+def _fold(op: int, memory: Floats, a: _Source, count: int) -> Reals:
     if count == 0:
         return spread(0.0 if op == Op.SUM else 1.0 if op == Op.PROD else math.nan)
     total = _get(memory, a, 0)
@@ -195,9 +216,7 @@ def _fold(op: int, memory: Floats, a: tuple[int, int], count: int) -> Reals:
 
 
 @kernel
-def _fold_segments(
-    instruction: Any, indices: Integers, memory: Floats, a: tuple[int, int], start: int, count: int
-) -> None:
+def _fold_segments(instruction: Any, indices: Integers, memory: Floats, a: _Source, start: int, count: int) -> None:
     """Add this chunk to each segment that it touches."""
     edges, end = instruction.detail, start + count
     low, high = 0, instruction.segments

@@ -94,3 +94,23 @@ def test_equal_subexpressions_and_constants_cost_no_instructions():
 
     assert term() is term()
     assert len(assemble(graph, [term(), term()]).code) == 2
+
+
+@pytest.mark.parametrize("length", [1, 5, 2 * CHUNK + 3])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda apply, a, b, c: apply("add", a, apply("multiply", b, c)),
+        lambda apply, a, b, c: apply("add", apply("multiply", b, c), a),
+        lambda apply, a, b, c: apply("subtract", a, apply("multiply", b, c)),
+        lambda apply, a, b, c: apply("subtract", apply("multiply", b, c), a),
+        lambda apply, a, b, c: apply("multiply", *[apply("subtract", a, b)] * 2),
+    ],
+)
+def test_a_fused_pair_is_one_instruction_that_rounds_twice(formula, length):
+    graph, points = Graph(3 * length), np.random.default_rng(0).normal(size=(50, 3 * length))
+    thirds = np.split(np.arange(3 * length), 3)
+    program = assemble(graph, [formula(graph.apply, *(graph.gather(graph.variables, third) for third in thirds))])
+    expected = formula(lambda name, a, b: ELEMENTWISE[name].reference(a, b), *np.split(points, 3, axis=1))
+    np.testing.assert_array_equal(run_program(program, points), expected)
+    assert len(program.code) == 1 + (length > CHUNK)
