@@ -30,7 +30,7 @@ def peer_errors(name: str, instances: list[int], dimension: int, budget: int) ->
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dimensions", type=int, nargs="+", default=[5, 10, 20])
-    parser.add_argument("--budgets", type=int, nargs="+", default=[100], help="evaluations for each variable")
+    parser.add_argument("--budgets", type=int, nargs="+", default=[10_000, 100], help="evaluations a variable")
     parser.add_argument("--instances", type=int, nargs="+", default=list(UNSEEN_INSTANCES))
     parser.add_argument("--algorithms", nargs="*", default=["auto", "cma-es", "l-shade", "gc-sfla"])
     parser.add_argument("--by-function", action="store_true", help="also print a table for each dimension and budget")

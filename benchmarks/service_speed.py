@@ -39,7 +39,7 @@ def compared(
 def long_job(mode: str) -> list[object]:
     with deployed(mode, workers=2) as (server, _, _):
         ours, theirs = partial(through_http, server.http, 5_000_000), partial(in_library, 5_000_000)
-        return [*compared("5,000,000 evaluations through HTTP", ours, "in the library", theirs, 9), "at most 1.1"]
+        return [*compared("5,000,000 evaluations through HTTP", ours, "in the library", theirs, 31), "at most 1.1"]
 
 
 def short_job(mode: str) -> list[object]:
@@ -58,7 +58,7 @@ def two_workers(mode: str) -> list[object]:
     with deployed(mode, workers=1) as (one, _, _), deployed(mode, workers=2) as (two, _, _):
         slow, fast = partial(many_jobs, one.http), partial(many_jobs, two.http)
         name = f"{JOBS_AT_ONCE} jobs of {MAIN_BUDGET:,} on one worker"
-        return [*compared(name, slow, "on two", fast, 5), "at least 1.8"]
+        return [*compared(name, slow, "on two", fast, 15), "at least 1.8"]
 
 
 def two_processes() -> list[object]:
@@ -66,7 +66,7 @@ def two_processes() -> list[object]:
     budgets = [MAIN_BUDGET] * JOBS_AT_ONCE
     with ProcessPoolExecutor(1) as one, ProcessPoolExecutor(2) as two:
         slow, fast = (lambda: list(one.map(in_library, budgets))), (lambda: list(two.map(in_library, budgets)))
-        return [*compared("The same runs in one process", slow, "in two", fast, 5), ""]
+        return [*compared("The same runs in one process", slow, "in two", fast, 15), ""]
 
 
 def main() -> None:
