@@ -151,3 +151,6 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["job"], ["jobs.number"], name="history_chunks_job_exists", ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("job", "last_evaluations", name="history_chunks_key"),
     )
+    if op.get_bind().dialect.name == "postgresql":
+        # A checkpoint is soon replaced, and compressing it would take ten times as long as writing it.
+        op.execute("ALTER TABLE checkpoints ALTER COLUMN state SET STORAGE EXTERNAL")
