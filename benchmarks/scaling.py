@@ -106,7 +106,7 @@ def growth(small: Callable[[], list[float]], large: Callable[[], list[float]], r
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--rounds", type=int, default=7)
     rounds = parser.parse_args().rounds
     rows = []
     for name, size, spec in CASES:

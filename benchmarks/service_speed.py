@@ -17,7 +17,7 @@ from tests.support.jobs import Json, finish, run_job, submit
 from tests.support.servers import MODES, deployed
 
 JOB: Json = {"algorithm": "gc-sfla", "function": "rastrigin", "dimension": 30, "seed": 1}
-MAIN_BUDGET, JOBS_AT_ONCE = 500_000, 24
+LOADS = ((24, 500_000), (4, 5_000_000))  # the jobs posted at once, and the budget of each
 
 
 def in_library(budget: int) -> None:
@@ -49,36 +49,37 @@ def short_job(mode: str) -> list[object]:
         return [*compared("1,000 evaluations with `wait`", ours, "`GET /jobs/{id}`", theirs, 300), "at most 10"]
 
 
-def many_jobs(http: httpx.Client) -> None:
-    posted = [submit(http, JOB, budget=MAIN_BUDGET) for _ in range(JOBS_AT_ONCE)]
+def many_jobs(http: httpx.Client, count: int, budget: int) -> None:
+    posted = [submit(http, JOB, budget=budget) for _ in range(count)]
     assert all(finish(http, job)["status"] == "succeeded" for job in reversed(posted))
 
 
-def two_workers(mode: str) -> list[object]:
+def two_workers(mode: str, count: int, budget: int) -> list[object]:
     with deployed(mode, workers=1) as (one, _, _), deployed(mode, workers=2) as (two, _, _):
-        slow, fast = partial(many_jobs, one.http), partial(many_jobs, two.http)
-        name = f"{JOBS_AT_ONCE} jobs of {MAIN_BUDGET:,} on one worker"
-        return [*compared(name, slow, "on two", fast, 15), "at least 1.8"]
+        slow, fast = partial(many_jobs, one.http, count, budget), partial(many_jobs, two.http, count, budget)
+        return [*compared(f"{count} jobs of {budget:,} on one worker", slow, "on two", fast, 15), "at least 1.8"]
 
 
-def two_processes() -> list[object]:
+def two_processes(count: int, budget: int) -> list[object]:
     """The most that a second worker could give on this machine."""
-    budgets = [MAIN_BUDGET] * JOBS_AT_ONCE
+    budgets = [budget] * count
     with ProcessPoolExecutor(1) as one, ProcessPoolExecutor(2) as two:
         slow, fast = (lambda: list(one.map(in_library, budgets))), (lambda: list(two.map(in_library, budgets)))
         return [*compared("The same runs in one process", slow, "in two", fast, 15), ""]
 
 
 def main() -> None:
-    measures = {"long": long_job, "short": short_job, "workers": two_workers}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--mode", choices=MODES, help="default: both")
-    parser.add_argument("--only", choices=list(measures))
+    parser.add_argument("--only", choices=["long", "short", "workers"])
     options = parser.parse_args()
-    chosen = [options.only] if options.only else list(measures)
-    rows = [[mode, *measures[name](mode)] for name in chosen for mode in ([options.mode] if options.mode else MODES)]
-    if "workers" in chosen:
-        rows.append(["no service", *two_processes()])
+    modes, rows = [options.mode] if options.mode else MODES, []
+    for name, measure in {"long": long_job, "short": short_job}.items():
+        if options.only in (None, name):
+            rows += [[mode, *measure(mode)] for mode in modes]
+    for load in LOADS if options.only in (None, "workers") else ():
+        rows += [[mode, *two_workers(mode, *load)] for mode in modes]
+        rows.append(["no service", *two_processes(*load)])
     print_table(["Mode", "Measured", "ms", "Against", "ms", "Ratio", "Goal"], rows)
 
 
