@@ -18,12 +18,9 @@ _PANEL_INCHES = (3.0, 2.2)
 
 def draw_figures(studies: dict[str, Study], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    # With a fixed salt and no date, the same results give the same file.
-    with matplotlib.rc_context({"svg.hashsalt": "frogleap", "svg.fonttype": "none", "font.size": 9}):
+    with matplotlib.rc_context({"font.size": 9}):
         for name, columns in _COLUMNS.items():
-            _figure(studies[name], columns).savefig(
-                folder / f"paper-{name}.svg", metadata={"Date": None, "Creator": None}
-            )
+            _figure(studies[name], columns).savefig(folder / f"paper-{name}.png", dpi=100, metadata={"Software": None})
 
 
 def _figure(study: Study, columns: int) -> Figure:
