@@ -10,8 +10,12 @@ KEY = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 MOMENT = sa.DateTime(timezone=True)
 
 
+def _where(condition: str) -> dict[str, sa.TextClause]:
+    return dict.fromkeys(("sqlite_where", "postgresql_where"), sa.text(condition))
+
+
 def _where_set(column: str) -> dict[str, sa.TextClause]:
-    return dict.fromkeys(("sqlite_where", "postgresql_where"), sa.text(f"{column} IS NOT NULL"))
+    return _where(f"{column} IS NOT NULL")
 
 
 def upgrade() -> None:
@@ -123,10 +127,7 @@ def upgrade() -> None:
     op.create_index("jobs_by_spec", "jobs", ["spec"])
     op.create_index("jobs_by_status", "jobs", ["status", "owner", "created_at", "number"])
     op.create_index("jobs_by_turn", "jobs", ["lane", "turn", "number"], **_where_set("lane"))
-    alone = sa.text("experiment IS NULL")
-    op.create_index(
-        "jobs_standalone", "jobs", ["owner", "created_at", "number"], sqlite_where=alone, postgresql_where=alone
-    )
+    op.create_index("jobs_standalone", "jobs", ["owner", "created_at", "number"], **_where("experiment IS NULL"))
 
     op.create_table(
         "best_points",
