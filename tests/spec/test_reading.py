@@ -114,7 +114,7 @@ def test_unnamed_variables_count_from_one():
         (SPHERE | {"parameters": {"seed": 5}}, "parameters.seed", "out of `parameters`"),
         (SPHERE | {"parameters": {"Dmax": 0.1}}, "parameters.Dmax", '"max_step"'),
         (SPHERE | {"parameters": {"particles": 5}}, "parameters.particles", "of apso, dcpso. Name such an"),
-        (own(ranged(), algorithm=None, parameters={"reset": "box"}), "parameters.reset", "of gc-sfla, sfla. Name"),
+        (own(ranged(), algorithm=None, parameters={"reset": "box"}), "parameters.reset", "`algorithm`, or use one"),
         (SPHERE | {"algorithm": "gabc", "parameters": {"popsize": 5}}, "parameters.popsize", '"sources"'),
         (own({"bounds": [0, 1]}), "variables[0].bounds", "`lower` and `upper`"),
         (SPHERE | {"variables": {"a": [0, 1]}}, "variables", '[{"name": "a", "lower": 0'),
