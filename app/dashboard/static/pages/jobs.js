@@ -43,7 +43,7 @@ function filterControls({ algorithms, functions }) {
       "function",
       functions.map(({ name }) => name),
     ),
-    created_after: h("input", { type: "date", "aria-label": "created since (UTC)" }),
+    created_after: h("input", { type: "date", "aria-label": "created since (UTC)", title: "Created since (UTC)" }),
   };
 }
 
@@ -108,7 +108,8 @@ export async function jobsPage({ show, signal, query }) {
   const { created_after: since, ...others } = controls;
   const boxes = [...Object.values(others), inline("Since", since)];
   const filters = h("div.filters", { role: "search", onchange: () => refresh() }, boxes);
-  const header = pageHeader("Jobs", runsOf || "Newest first, without the runs of experiments", overlay, linkButton("#/", "New job"));
+  const subtitle = runsOf || "Newest first, without the runs of experiments";
+  const header = pageHeader("Jobs", subtitle, overlay, linkButton("#/", "New job"));
   show(header, h("section.card", filters, list));
   tick();
   refresh(query.get("cursor"));
