@@ -7,7 +7,6 @@ processes compile the same thing at once. Here a kernel is filed under a digest 
 import hashlib
 import logging
 import os
-import re
 import sys
 import tempfile
 import threading
@@ -25,9 +24,9 @@ from numba.core import caching, registry
 from platformdirs import user_cache_path
 
 from frogleap.compiled import OPTIONS
+from frogleap.compiled.sources import source_digest
 
 logger = logging.getLogger("frogleap")
-_IMPORT = re.compile(r"^from (frogleap[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _loaded: dict[Hashable, "Compiled"] = {}
 _loading = threading.Lock()
 
@@ -66,7 +65,7 @@ def _build(function: Any, signature: tuple[Any, ...]) -> Compiled:
         _compile(dispatcher, signature, name)
     else:
         processor = registry.cpu_target.target_context.codegen().magic_tuple()
-        identity = repr((_source_digest(function.__module__), signature, processor, numba.__version__, sys.version))
+        identity = repr((source_digest(function.__module__), signature, processor, numba.__version__, sys.version))
         stem = f"{name}-{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
         dispatcher._cache = _Cache(function, folder, stem)
         if (folder / f"{stem}.1.nbc").exists():
@@ -123,24 +122,3 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             self._cache_file.save(self._name, self._impl.reduce(result))
         except OSError as error:
             logger.warning("Cannot keep compiled kernels (%s); set FROGLEAP_CACHE_DIR to a writable folder", error)
-
-
-def _source_digest(module: str) -> str:
-    reached, pending = {module}, [module]
-    while pending:
-        for imported in _read(pending.pop())[1] - reached:
-            reached.add(imported)
-            pending.append(imported)
-    return "".join(_read(name)[0] for name in sorted(reached))
-
-
-@cache
-def _read(module: str) -> tuple[str, frozenset[str]]:
-    """A module's digest, and the modules of this package that it imports."""
-    source = Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
-    candidates = {
-        name
-        for package, members in _IMPORT.findall(source)
-        for name in (package, *(f"{package}.{member}" for member in re.findall(r"\w+", members)))
-    }
-    return hashlib.sha256(source.encode()).hexdigest(), frozenset(candidates & sys.modules.keys())

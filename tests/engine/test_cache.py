@@ -39,6 +39,26 @@ def test_a_kernel_is_compiled_only_when_it_is_new_edited_or_damaged(start, tmp_p
     assert [start(), start()] == [(30, True), (30, False)]
 
 
+@pytest.mark.parametrize(
+    ("spelling", "callee"),
+    [
+        ("import frogleap.inner", "frogleap.inner.inner"),
+        ("import frogleap.inner as other", "other.inner"),
+        ("from . import inner", "inner.inner"),
+        ("from .inner import (  # (a remark)\n    inner as renamed,\n)", "renamed"),
+        ("try:\n    from frogleap.inner import inner\nexcept ImportError:\n    raise", "inner"),
+        ("from frogleap.between import inner", "inner"),
+    ],
+)
+def test_an_edit_is_noticed_however_its_module_is_imported(start, tmp_path, spelling, callee):
+    (tmp_path / "between").mkdir()
+    (tmp_path / "between" / "__init__.py").write_text("from ..inner import *")
+    (tmp_path / "outer.py").write_text(KERNEL.format(spelling, "outer", f"10 * {callee}(x)"))
+    assert start() == (20, True)
+    (tmp_path / "inner.py").write_text(KERNEL.format("", "inner", "x + 2"))
+    assert start() == (30, True)
+
+
 def test_kernels_run_with_no_folder_to_keep_them_in(start, tmp_path):
     assert start(cache=tmp_path / "inner.py" / "not a folder") == (20, True)
 
