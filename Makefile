@@ -13,6 +13,7 @@ test: .venv/has-test
 lint: .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/deno lint --config .ci/deno.jsonc --permit-no-files
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 

@@ -8,12 +8,12 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 
 from app import dashboard
-from app.errors import MALFORMED, ProblemDocument, answer_errors_with_problems, problems
-from app.limits import BodyLimit
-from app.request_timer import RequestTimer
+from app.access.limits import BodyLimit
 from app.routes import ROUTERS
 from app.service import Service
 from app.settings import Settings
+from app.web.errors import MALFORMED, ProblemDocument, answer_errors_with_problems, problems
+from app.web.request_timer import RequestTimer
 
 _DESCRIPTION = """Optimization as a service. Post a job, then read its result and its history.
 

@@ -13,7 +13,7 @@ from benchmarks.designs import DESIGNS, Design
 from benchmarks.fits import FITS
 from benchmarks.report import print_table
 from benchmarks.rugged import RUGGED
-from frogleap.algorithms.auto.schedule import AutoParameters
+from frogleap.algorithms.portfolio.schedule import AutoParameters
 
 WHOLE, WITH_FROGS = "`auto`", "With GC-SFLA first"
 VARIANTS = [WHOLE, *AutoParameters.model_fields, WITH_FROGS]

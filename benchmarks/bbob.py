@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks.bbob_solvers import PEERS, UNSEEN_INSTANCES, errors_of, ours, share_of_targets
 from benchmarks.report import print_table
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 
 _KEPT = Path(__file__).parent / "results"
 

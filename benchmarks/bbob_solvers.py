@@ -11,7 +11,7 @@ from modcma import c_maes
 from scipy.optimize import differential_evolution
 
 import frogleap
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 
 FUNCTIONS = range(1, 25)
 TUNING_INSTANCES, UNSEEN_INSTANCES = range(1, 4), range(11, 16)

@@ -18,10 +18,11 @@ from scipy.optimize import Bounds, differential_evolution
 
 import frogleap
 from benchmarks.report import print_table
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 from frogleap.compiled.cache import load
-from frogleap.formula.interpreter import evaluate
-from frogleap.problems.problem import Problem, point_rows
+from frogleap.formula.bytecode.execution import point_rows
+from frogleap.formula.bytecode.interpreter import evaluate
+from frogleap.problems.formulas import read_model
 from frogleap.spec import read_spec
 
 
@@ -70,7 +71,7 @@ def gc_sfla(case: Case, box: Floats, budget: int, seed: int) -> int:
 
 
 def formula_alone(case: Case, box: Floats, budget: int, seed: int) -> int:
-    program = Problem(read_spec({"expression": case.formula, "bounds": box.T.tolist()})).scoring
+    program = read_model(read_spec({"expression": case.formula, "bounds": box.T.tolist()})).scoring
     count = 8 * POPULATION * max(1, 30 // box.shape[1])
     points = point_rows(count, box.shape[1])
     points[:count] = np.random.default_rng(seed).uniform(*box, (count, box.shape[1]))
@@ -115,7 +116,7 @@ SOLVERS: dict[str, Solver] = {
 
 def check_that_all_solve_the_same(case: Case, box: Floats) -> None:
     point = np.random.default_rng(0).uniform(*box)
-    ours = Problem(read_spec({"expression": case.formula, "bounds": box.T.tolist()})).evaluate(point).values[0]
+    ours = read_model(read_spec({"expression": case.formula, "bounds": box.T.tolist()})).evaluate(point).values[0]
     theirs = pygmo.problem(case.built_in(len(point))).fitness(point)[0]
     np.testing.assert_allclose([theirs, case.with_numpy(point)], ours)
 

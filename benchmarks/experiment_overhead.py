@@ -18,9 +18,9 @@ import httpx
 
 from benchmarks.paper.studies import study_spec
 from benchmarks.report import print_table
+from frogleap.comparison.experiment import read_experiment
 from frogleap.run import Run
 from frogleap.spec import JobSpec
-from frogleap.spec.experiment import read_experiment
 from tests.support.backends import scratch_database
 from tests.support.servers import Server, under_celery
 

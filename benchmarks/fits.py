@@ -10,7 +10,7 @@ from numpy import cos, exp, pi, sin
 from scipy.optimize import least_squares
 
 from benchmarks.designs import Design
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 
 
 def _fit(

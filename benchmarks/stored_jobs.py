@@ -15,8 +15,8 @@ from pathlib import Path
 
 from sqlalchemy import insert, select
 
-from app.access import OPEN_OWNER
-from app.runs import resume
+from app.jobs.resume import resume
+from app.routes.caller import OPEN_OWNER
 from app.settings import Settings
 from app.store.database import Database
 from app.store.history import read_history

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frogleap.arrays import Integers
+from frogleap.common.arrays import Integers
 
 _LINEAR_POINTS = 500
 _LOGARITHMIC_POINTS = 499

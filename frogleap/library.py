@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from frogleap.objective import Objective, evaluate_batch, spec_of
+from frogleap.problems.arguments import Objective, evaluate_batch, spec_of
 from frogleap.result import OptimizeResult, result_of
 from frogleap.run import Run
-from frogleap.spec import read_spec
+from frogleap.run.admission import read_spec
 
 
 def minimize(

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
+from frogleap.common.endings import Ending, ending_of
 from frogleap.history import HistoryPoint
 
 _MESSAGES = {
@@ -54,7 +55,8 @@ def result_of(
     job_id: str | None = None,
 ) -> OptimizeResult:
     """From the fields of a job, as the API names them."""
-    status, message = int(stop_reason in (None, "cancelled")), _MESSAGES.get(stop_reason, f"Stopped: {stop_reason}.")
+    ending = ending_of(stop_reason, best is not None)
+    status, message = int(ending is not Ending.SUCCEEDED), _MESSAGES.get(stop_reason, f"Stopped: {stop_reason}.")
     if best is None:
         status, message = 3, f"{message} No point had a finite value."
         best = {"value": math.nan, "x": [math.nan] * spec["dimension"], "variables": {}, "feasible": False}

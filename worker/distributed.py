@@ -13,13 +13,13 @@ from billiard.process import current_process
 from celery import signals
 from sqlalchemy.exc import SQLAlchemyError
 
-from app.broker import TASK, Waker, make_celery
-from app.logs import configure_logging
-from app.processes import start_compiler
+from app.hosting.broker import TASK, Waker, make_celery
+from app.hosting.logs import configure_logging
+from app.hosting.processes import start_compiler
+from app.hosting.sweeper import Sweeper
 from app.settings import Settings
 from app.store.database import Database, cause
 from app.store.queue import count_waiting
-from app.sweeper import Sweeper
 from frogleap.run import warm_up
 from worker.kernels import FIRST_ALGORITHM
 from worker.runner import Runner

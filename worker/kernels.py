@@ -22,8 +22,8 @@ def _end_with_the_parent() -> None:
 
 def compile_ahead() -> None:
     from frogleap.compiled.cache import cache_folder
-    from frogleap.problems.problem import Problem
     from frogleap.run import warm_up
+    from frogleap.run.admission import take_model
     from frogleap.spec import read_spec
 
     folder = cache_folder()
@@ -33,7 +33,7 @@ def compile_ahead() -> None:
     started = time.monotonic()
     # While the workers begin with their algorithm, this begins with the interpreter, which every job needs.
     own_problem = read_spec({"expression": "x1", "bounds": [[0, 1]]})
-    Problem(own_problem).evaluate([0])
+    take_model(own_problem).evaluate([0])
     warm_up([own_problem.algorithm, FIRST_ALGORITHM])
     log.info("The default algorithms are ready after %.1f s", time.monotonic() - started)
     os.nice(5)
@@ -45,7 +45,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
 
-    from app.logs import configure_logging
+    from app.hosting.logs import configure_logging
     from app.settings import Settings
 
     configure_logging(Settings())

@@ -50,7 +50,7 @@ def main() -> None:
     threading.Thread(target=_stop_with_the_server, args=(stopping, ready), daemon=True).start()
 
     # Imported late, so that the signals above are handled from the first moment.
-    from app.logs import configure_logging
+    from app.hosting.logs import configure_logging
     from app.settings import Settings
     from frogleap.run import warm_up
     from worker.kernels import FIRST_ALGORITHM

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import TypeVar
 
-from app.processes import worker_name
-from app.runs import resume
+from app.hosting.processes import worker_name
+from app.jobs.resume import resume
 from app.settings import Settings
 from app.store.database import UNAVAILABLE, Database, cause
 from app.store.endings import fail_job

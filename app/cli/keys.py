@@ -36,7 +36,7 @@ def _note(message: str) -> None:
 
 def _require_known(connection: "Connection", name: str) -> None:
     from app.store.keys import list_keys
-    from frogleap.wording import shown
+    from frogleap.common.wording import shown
 
     if name not in (key.name for key in list_keys(connection)):
         fail(f"There is no key named {shown(name)}. `frogleap keys list` shows the names.")
@@ -46,7 +46,7 @@ def _require_known(connection: "Connection", name: str) -> None:
 def create(name: Name) -> None:
     """Print a new key. From the first key on, every request needs one."""
     from app.store import keys
-    from frogleap.wording import shown
+    from frogleap.common.wording import shown
 
     if not keys.NAME.fullmatch(name):
         fail(f"A name has 1 to 64 letters, digits and . _ @ + -, with no space; received {shown(name)}.")

@@ -24,7 +24,7 @@ def load_settings(**options: Any) -> "Settings":
     """The settings from the environment and from the options that were given, with logging set up."""
     from pydantic import ValidationError
 
-    from app.logs import configure_logging
+    from app.hosting.logs import configure_logging
     from app.settings import PREFIX, Settings
 
     try:
@@ -63,13 +63,13 @@ def serve(
     workers: Workers = None,
 ) -> None:
     """Migrate the database and serve the API. Without a broker, also run the jobs."""
-    from app.threads import ONE_THREAD
+    from app.hosting.threads import ONE_THREAD
 
     os.environ.update(ONE_THREAD)
     settings = load_settings(host=host, port=port, workers=workers)
     database = open_database(settings)
 
-    from app import server
+    from app.cli import server
 
     try:
         listener = server.listen(settings)
@@ -89,7 +89,7 @@ def worker(workers: Workers = None) -> None:
     if not settings.workers:
         fail("A Celery worker needs at least one process: raise --workers.")
 
-    from app.processes import python_command, worker_environment
+    from app.hosting.processes import python_command, worker_environment
 
     command = python_command("worker.distributed")
     os.execve(command[0], command, worker_environment(settings))

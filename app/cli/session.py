@@ -18,8 +18,8 @@ from app.cli.display import plain
 from app.cli.exits import Exit
 from frogleap.client import ApiError, Client, ClientError, Experiment, InvalidRequest, Job, NotFound
 from frogleap.client.errors import not_found
+from frogleap.common.wording import shown
 from frogleap.errors import FieldError, SpecError
-from frogleap.wording import shown
 
 _EXIT_OF_HTTP_STATUS = {
     **dict.fromkeys((400, 409, 413, 422), Exit.BAD_INPUT),

@@ -6,8 +6,8 @@ from collections import Counter
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
+from frogleap.common.wording import shown, unknown
 from frogleap.errors import FieldError, SpecError
-from frogleap.wording import shown, unknown
 
 Spec: TypeAlias = dict[str, Any]
 

@@ -4,13 +4,13 @@ from fastapi import APIRouter, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 from starlette.concurrency import run_in_threadpool
 
-from app.access import Owner
-from app.bodies import json_body, json_bytes, parse_json
-from app.documents import JsonResponse
-from app.errors import problems
+from app.routes.caller import Owner
+from app.routes.documents import JsonResponse
 from app.routes.parameters import Id
 from app.service import TheService
 from app.store.tables import Status
+from app.web.bodies import json_body, json_bytes, parse_json
+from app.web.errors import problems
 from frogleap.spec import validated
 
 router = APIRouter(tags=["ask and tell"], responses=problems(404, 409))

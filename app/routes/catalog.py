@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from app.access import guard
+from app.routes.caller import guard
 from frogleap.algorithms import all_algorithms
 from frogleap.problems.functions import FUNCTIONS
 

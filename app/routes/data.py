@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from app.access import Owner
-from app.documents import JsonResponse
+from app.routes.caller import Owner
+from app.routes.documents import JsonResponse
 from app.service import TheService
 from frogleap.tables import Options, Table
-from frogleap.tables.reading import table_json
+from frogleap.tables.table import table_json
 
 router = APIRouter(tags=["problems"])
 

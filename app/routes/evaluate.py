@@ -3,12 +3,12 @@
 from fastapi import APIRouter, Request, Response
 from pydantic_core import to_json
 
-from app.access import Owner
-from app.bodies import json_body, json_bytes, parse_json
-from app.documents import JsonResponse
+from app.routes.caller import Owner
+from app.routes.documents import JsonResponse
 from app.service import TheService
+from app.web.bodies import json_body, json_bytes, parse_json
 from frogleap.limits import Limits
-from frogleap.problems.trial import Trial, TrialSpec, try_problem
+from frogleap.problems.preview import Trial, TrialSpec, try_problem
 
 router = APIRouter(tags=["problems"])
 

@@ -10,14 +10,14 @@ from fastapi import APIRouter, Header, Request, Response
 from fastapi.sse import EventSourceResponse, format_sse_event
 from pydantic_core import to_json
 
-from app.access import Owner, is_still_admitted
-from app.documents import job_json, summary
-from app.errors import ApiError, problems
+from app.routes.caller import Owner, is_still_admitted
+from app.routes.documents import job_json, summary
 from app.routes.history import job_and_history
 from app.routes.jobs import owned_job, whole_job
 from app.routes.parameters import After, Id
 from app.service import Service, TheService
 from app.store.database import UNAVAILABLE
+from app.web.errors import ApiError, problems
 
 router = APIRouter(tags=["jobs"])
 
@@ -31,7 +31,7 @@ async def _events(request: Request, service: Service, owner: str, job_id: str, a
             if not is_still_admitted(request):
                 return
             try:
-                job, points = await service.read(job_and_history, owner, job_id, after)
+                job, points = await service.store.read(job_and_history, owner, job_id, after)
                 whole = await whole_job(service, owner, job_id) if job.finished_at else None
             except ApiError:
                 yield format_sse_event(event="deleted", data_str=to_json({"id": job_id}).decode())

@@ -9,22 +9,22 @@ from typing import Annotated, Literal
 from fastapi import APIRouter, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from app.access import Owner
-from app.bodies import json_body, json_bytes, parse_json
-from app.documents import JsonResponse
-from app.errors import invalid, not_found, problems
-from app.experiments import Curves, Experiment, ExperimentPage, curves_of, experiment_json, summary_of
+from app.routes.caller import Owner
+from app.routes.documents import JsonResponse
+from app.routes.experiment_documents import Curves, Experiment, ExperimentPage, curves_of, experiment_json, summary_of
 from app.routes.jobs import CANCEL_GRACE_SECONDS
 from app.routes.parameters import Cursor, Id, IdempotencyKey, Limit, Text, Wait
 from app.service import Service, TheService
 from app.store import experiments as store
 from app.store.idempotency import Idempotency
+from app.web.bodies import json_body, json_bytes, parse_json
+from app.web.errors import invalid, not_found, problems
+from frogleap.common.wording import unknown
+from frogleap.comparison.experiment import ExperimentSpec, read_experiment
 from frogleap.comparison.report import report_of
 from frogleap.comparison.tables import TABLE_FORMATS
 from frogleap.errors import FieldError
 from frogleap.limits import Limits
-from frogleap.spec.experiment import ExperimentSpec, read_experiment
-from frogleap.wording import unknown
 
 log = logging.getLogger(__name__)
 router = APIRouter(tags=["experiments"])
@@ -58,13 +58,13 @@ async def _wait_for_end(service: Service, owner: str, experiment_id: str, second
     if seconds:
         async with aclosing(service.changes.moments(experiment_id, seconds)) as moments:
             async for _ in moments:
-                if not await service.read(store.is_going, owner, experiment_id):
+                if not await service.store.read(store.is_going, owner, experiment_id):
                     return
                 await asyncio.sleep(_PAUSE_BETWEEN_LOOKS_SECONDS)
 
 
 async def _owned_experiment(service: Service, owner: str, experiment_id: str) -> store.ExperimentRow:
-    if experiment := await service.read(store.find_experiment, owner, experiment_id, with_spec=True):
+    if experiment := await service.store.read(store.find_experiment, owner, experiment_id, with_spec=True):
         return experiment
     raise not_found("experiment")
 
@@ -73,8 +73,8 @@ async def _answer(service: Service, owner: str, experiment_id: str, form: str, u
     """The experiment as it stands. `until_ended` is the HTTP status for one that is still going."""
     experiment = await _owned_experiment(service, owner, experiment_id)
     # In this order, an experiment that is seen to have ended has all its results.
-    standings = await service.read(store.read_standings, [experiment_id])
-    outcomes = await service.read(store.read_outcomes, experiment_id)
+    standings = await service.store.read(store.read_standings, [experiment_id])
+    outcomes = await service.store.read(store.read_outcomes, experiment_id)
     summary = summary_of(experiment, standings[experiment_id])
     status = 200 if summary.finished_at else until_ended
 
@@ -113,7 +113,9 @@ async def submit_experiment(
     body = await json_bytes(request)
     idempotency, experiment = await service.offload.run(_read_experiment, body, key, service.settings.limits)
     admit = partial(service.waiting_jobs.admit, owner, len(experiment.runs))
-    experiment_id = await service.call(store.add_experiment, service.database, owner, experiment, idempotency, admit)
+    experiment_id = await service.store.call(
+        store.add_experiment, service.database, owner, experiment, idempotency, admit
+    )
     service.wake_workers(len(experiment.runs))
     log.info("The experiment was accepted", extra={"experiment": experiment_id, "owner": owner})
     await _wait_for_end(service, owner, experiment_id, wait)
@@ -133,8 +135,8 @@ async def list_experiments(
     cursor: Cursor = None,
 ) -> ExperimentPage:
     """Your experiments, newest first, without their specs and results."""
-    rows, following = await service.read(store.list_experiments, owner, limit=limit, cursor=cursor, name=name)
-    standings = await service.read(store.read_standings, [row.id for row in rows])
+    rows, following = await service.store.read(store.list_experiments, owner, limit=limit, cursor=cursor, name=name)
+    standings = await service.store.read(store.read_standings, [row.id for row in rows])
     return ExperimentPage(items=[summary_of(row, standings[row.id]) for row in rows], next=following)
 
 
@@ -166,21 +168,23 @@ async def get_curves(
         if problem not in labels:
             raise invalid(FieldError("problem", unknown("problem", problem, labels)))
         cells = cells[labels.index(problem) * len(spec.algorithms) :][: len(spec.algorithms)]
-    histories = await service.read(store.read_histories, id, cells, max(1, MOST_HISTORIES_PER_REQUEST // len(cells)))
+    histories = await service.store.read(
+        store.read_histories, id, cells, max(1, MOST_HISTORIES_PER_REQUEST // len(cells))
+    )
     return JsonResponse(await run_in_threadpool(curves_of, spec, cells, histories))
 
 
 @router.post("/experiments/{id}/cancel", response_model=Experiment, responses=problems(404))
 async def cancel_experiment(id: Id, service: TheService, owner: Owner) -> Response:
     """Stop its runs, and keep the results of those that had ended. An experiment that has ended is left as it is."""
-    await service.write(store.cancel_experiment, owner, id)
+    await service.store.write(store.cancel_experiment, owner, id)
     await _wait_for_end(service, owner, id, CANCEL_GRACE_SECONDS)
-    await service.write(store.end_experiment, owner, id)
+    await service.store.write(store.end_experiment, owner, id)
     return await _answer(service, owner, id, "json")
 
 
 @router.delete("/experiments/{id}", status_code=204, responses=problems(404))
 async def delete_experiment(id: Id, service: TheService, owner: Owner) -> None:
     """Remove the experiment with all its jobs, stopping those that run."""
-    if not await service.write(store.delete_experiment, owner, id):
+    if not await service.store.write(store.delete_experiment, owner, id):
         raise not_found("experiment")

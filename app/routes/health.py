@@ -28,7 +28,7 @@ async def check_liveness() -> Health:
 @router.get("/readyz")
 async def check_readiness(service: TheService) -> Readiness:
     """The database answers, so jobs can be accepted."""
-    await service.read(count_waiting, at_most=1)
+    await service.store.read(count_waiting, at_most=1)
     if service.waker is None:
         return Readiness(broker="none")
     return Readiness(broker="ok" if service.waker.reachable else "unreachable")

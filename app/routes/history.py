@@ -7,13 +7,13 @@ from typing import Literal
 from fastapi import APIRouter, Response
 from sqlalchemy import Connection
 
-from app.access import Owner
-from app.documents import History, JsonResponse
-from app.errors import not_found, problems
+from app.routes.caller import Owner
+from app.routes.documents import History, JsonResponse
 from app.routes.parameters import After, Id
 from app.service import TheService
 from app.store.history import read_history
 from app.store.jobs import JobRow, find_job
+from app.web.errors import not_found, problems
 from frogleap.history import HistoryPoint
 
 router = APIRouter(tags=["jobs"])
@@ -44,7 +44,7 @@ async def get_history(
     id: Id, service: TheService, owner: Owner, after: After = 0, format: Literal["json", "csv"] = "json"
 ) -> Response:
     """The best so far at up to about 1,000 evaluation counts. It grows while the job runs, and ends on its result."""
-    job, points = await service.read(job_and_history, owner, id, after)
+    job, points = await service.store.read(job_and_history, owner, id, after)
     if format == "csv":
         headers = {"Content-Disposition": f'attachment; filename="history-{job.id}.csv"'}
         return Response(_as_csv(points), media_type="text/csv", headers=headers)

@@ -7,16 +7,16 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from app.access import Owner
-from app.bodies import json_body, json_bytes, parse_json
-from app.documents import Job, JobPage, JsonResponse, job_json, summary
-from app.errors import not_found, problems
+from app.routes.caller import Owner
+from app.routes.documents import Job, JobPage, JsonResponse, job_json, summary
 from app.routes.parameters import Cursor, Id, IdempotencyKey, Limit, Moment, Text, Wait
 from app.service import Service, TheService
 from app.store import jobs as store
 from app.store.endings import cancel_jobs, end_cancelled
 from app.store.idempotency import Idempotency
 from app.store.tables import Status, jobs
+from app.web.bodies import json_body, json_bytes, parse_json
+from app.web.errors import not_found, problems
 from frogleap.algorithms import find_algorithm
 from frogleap.limits import Limits
 from frogleap.problems.functions import find_function
@@ -42,7 +42,7 @@ _EXAMPLES = {
 
 
 async def owned_job(service: Service, owner: str, job_id: str) -> store.JobRow:
-    if job := await service.read(store.find_job, owner, job_id):
+    if job := await service.store.read(store.find_job, owner, job_id):
         return job
     raise not_found("job")
 
@@ -52,12 +52,12 @@ async def whole_job(service: Service, owner: str, job_id: str, wait: float = 0) 
     if wait:
         async with aclosing(service.changes.moments(job_id, wait)) as moments:
             async for _ in moments:
-                job = await service.read(store.find_whole_job, owner, job_id, only_if_ended=True)
+                job = await service.store.read(store.find_whole_job, owner, job_id, only_if_ended=True)
                 if job is None:
                     raise not_found("job")
                 if job.finished_at:
                     return job
-    if job := await service.read(store.find_whole_job, owner, job_id):
+    if job := await service.store.read(store.find_whole_job, owner, job_id):
         return job
     raise not_found("job")
 
@@ -80,7 +80,7 @@ async def submit_job(
     """Store a job and queue it. Once this has answered 202, the job will end, whatever fails in between."""
     idempotency, spec = await service.offload.run(_read_job, await json_bytes(request), key, service.settings.limits)
     admit = partial(service.waiting_jobs.admit, owner, 1)
-    job_id = await service.call(store.add_job, service.database, owner, spec, idempotency, admit)
+    job_id = await service.store.call(store.add_job, service.database, owner, spec, idempotency, admit)
     if not spec.columns["external"]:
         service.wake_workers()
     log.info("The job was accepted", extra={"job": job_id, "owner": owner})
@@ -106,7 +106,7 @@ async def list_jobs(
     """Your jobs, newest first, without their specs and best points."""
     known_algorithm = find_algorithm(algorithm) if algorithm else None
     known_function = find_function(function) if function else None
-    rows, following = await service.read(
+    rows, following = await service.store.read(
         store.list_jobs,
         owner,
         limit=limit,
@@ -132,10 +132,10 @@ async def get_job(id: Id, service: TheService, owner: Owner, wait: Wait = 0) -> 
 async def cancel_job(id: Id, service: TheService, owner: Owner) -> Response:
     """Stop the job and keep its best point so far. A job that has ended already is left as it is."""
     this_job = (jobs.c.id == id, jobs.c.owner == owner)
-    await service.write(cancel_jobs, *this_job)
+    await service.store.write(cancel_jobs, *this_job)
     job = await whole_job(service, owner, id, CANCEL_GRACE_SECONDS)
     if not job.finished_at:
-        await service.write(end_cancelled, *this_job)
+        await service.store.write(end_cancelled, *this_job)
         job = await whole_job(service, owner, id)
     return JsonResponse(job_json(job))
 
@@ -143,5 +143,5 @@ async def cancel_job(id: Id, service: TheService, owner: Owner) -> Response:
 @router.delete("/jobs/{id}", status_code=204, responses=problems(404))
 async def delete_job(id: Id, service: TheService, owner: Owner) -> None:
     """Remove the job and its history, stopping it if it runs."""
-    if not await service.write(store.delete_jobs, jobs.c.id == id, jobs.c.owner == owner):
+    if not await service.store.write(store.delete_jobs, jobs.c.id == id, jobs.c.owner == owner):
         raise not_found("job")

@@ -7,8 +7,8 @@ from typing import Annotated
 from fastapi import Header, Path, Query
 from pydantic import AfterValidator, BeforeValidator
 
-from app.bodies import UNSTORABLE
 from app.store.paging import CURSOR_PATTERN
+from app.web.bodies import UNSTORABLE
 
 MAX_WAIT_SECONDS = 60
 

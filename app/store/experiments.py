@@ -17,9 +17,9 @@ from app.store.jobs import ExperimentRun, StoredSpec, add_experiment_jobs, delet
 from app.store.paging import read_page
 from app.store.signals import Channel
 from app.store.tables import UNFINISHED, Status, experiments, history_chunks, jobs, now
-from frogleap.arrays import Records
+from frogleap.common.arrays import Records
+from frogleap.comparison.experiment import ExperimentSpec, Place
 from frogleap.comparison.samples import Outcome
-from frogleap.spec.experiment import ExperimentSpec, Place
 
 ExperimentRow = Row[Any]
 

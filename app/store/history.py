@@ -10,7 +10,7 @@ from sqlalchemy import Connection, Executable, bindparam, select
 
 from app.store.database import insert_for
 from app.store.tables import history_chunks
-from frogleap.arrays import Records
+from frogleap.common.arrays import Records
 from frogleap.history import HistoryPoint
 
 # This layout is stored data: it must not change.

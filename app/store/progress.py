@@ -14,6 +14,7 @@ from app.store.history import append_chunk, pack
 from app.store.queue import BACK_IN_QUEUE, IS_HELD, Claim, announce
 from app.store.signals import Channel
 from app.store.tables import Status, best_points, checkpoints, history_chunks, jobs
+from frogleap.common.endings import Ending, ending_of
 
 if TYPE_CHECKING:
     from frogleap.run import Run
@@ -22,6 +23,12 @@ _NO_FINITE_VALUE = (
     "Every evaluation gave NaN or an infinity. Check the objective inside its bounds (POST /evaluate shows a formula's"
     " values): look for a division by zero, an overflow, or the root or logarithm of a negative number."
 )
+# The job's status, and its error's code and message.
+_OUTCOMES: dict[Ending, tuple[Status, tuple[str, ...]]] = {
+    Ending.CANCELLED: (Status.CANCELLED, ()),
+    Ending.SUCCEEDED: (Status.SUCCEEDED, ()),
+    Ending.NO_FINITE_VALUE: (Status.FAILED, ("no_finite_value", _NO_FINITE_VALUE)),
+}
 
 
 @dataclass(frozen=True)
@@ -44,12 +51,8 @@ class Progress:
             "feasible": best and best["feasible"],
             "violation": best and _total(best["violations"]),
         }
-        if run.stop_reason == "cancelled":
-            columns |= ending(Status.CANCELLED, run.stop_reason)
-        elif run.finished and best:
-            columns |= ending(Status.SUCCEEDED, run.stop_reason)
-        elif run.finished:
-            columns |= ending(Status.FAILED, run.stop_reason, "no_finite_value", _NO_FINITE_VALUE)
+        if outcome := _OUTCOMES.get(ending_of(run.stop_reason, best is not None)):
+            columns |= ending(outcome[0], run.stop_reason, *outcome[1])
         chunk = pack(run.take_history())
         document = to_json(best, inf_nan_mode="null").decode() if best else None
         return cls(columns, document, chunk, None if run.finished else run.checkpoint())

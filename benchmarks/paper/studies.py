@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from frogleap.comparison.curves import Curve
+from frogleap.comparison.experiment import ExperimentSpec, ProblemEntry
 from frogleap.comparison.report import Report, Result
-from frogleap.spec.experiment import ExperimentSpec, ProblemEntry
 
 ROOT = Path(__file__).parents[2]
 STUDY_NAMES = ("table-2", "six-algorithms", "six-algorithms-moved", "readings")

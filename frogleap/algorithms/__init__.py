@@ -3,19 +3,20 @@
 from importlib import import_module
 
 from frogleap.algorithms.machine import Algorithm
-from frogleap.names import simplified
+from frogleap.common.names import simplified
 
 # name -> "module:attribute" in this package
 _LOCATIONS = {
     "gc-sfla": "sfla:GC_SFLA",
     "sfla": "sfla:SFLA",
-    "cma-es": "cma_es:CMA_ES",
-    "l-shade": "l_shade:L_SHADE",
-    "auto": "auto.portfolio:AUTO",
-    "apso": "apso:APSO",
-    "gabc": "gabc:GABC",
-    "dcpso": "dcpso:DCPSO",
-    "meabc": "meabc:MEABC",
+    "cma-es": "portfolio.cma_es:CMA_ES",
+    "l-shade": "portfolio.l_shade:L_SHADE",
+    "auto": "portfolio.stages:AUTO",
+    "search": "portfolio.stages:SEARCH",
+    "apso": "rivals.apso:APSO",
+    "gabc": "rivals.gabc:GABC",
+    "dcpso": "rivals.dcpso:DCPSO",
+    "meabc": "rivals.meabc:MEABC",
 }
 ALGORITHM_NAMES = tuple(_LOCATIONS)
 _BY_SIMPLIFIED_NAME = {simplified(name): location for name, location in _LOCATIONS.items()}

@@ -7,15 +7,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from pydantic import BaseModel, ConfigDict
-
-from frogleap.arrays import Flags, Floats, Integers
-
-
-class Parameters(BaseModel):
-    """Base of each algorithm's own settings."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+from frogleap.common.arrays import Flags, Floats, Integers
+from frogleap.spec.parameters import Parameters
 
 
 @dataclass(frozen=True)

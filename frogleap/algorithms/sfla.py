@@ -10,9 +10,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from frogleap.algorithms.machine import Algorithm, Batch, Parameters, Task
-from frogleap.algorithms.ranking import beats, rank
-from frogleap.arrays import Floats, Integers, Records, record
+from frogleap.algorithms.machine import Algorithm, Batch, Task
+from frogleap.algorithms.parts.ranking import beats, rank
+from frogleap.common.arrays import Floats, Integers, Records, record
 from frogleap.compiled import inline, kernel
 from frogleap.compiled.lanes import (
     LANES,
@@ -36,7 +36,8 @@ from frogleap.compiled.random import (
     uniform,
 )
 from frogleap.compiled.rows import copy_row
-from frogleap.fields import Number, WholeNumber
+from frogleap.spec.field_types import Number, WholeNumber
+from frogleap.spec.parameters import Parameters
 
 
 class SflaParameters(Parameters):

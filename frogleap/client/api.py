@@ -33,10 +33,10 @@ from frogleap.client.models import (
     Table,
 )
 from frogleap.client.transport import Patience, Transport, server_events
+from frogleap.common.wording import shown
 from frogleap.history import HistoryPoint
-from frogleap.objective import Objective, spec_of
+from frogleap.problems.arguments import Objective, spec_of
 from frogleap.result import OptimizeResult
-from frogleap.wording import shown
 
 Reference: TypeAlias = str | Stored  # an id, or something that has one
 AnswerT = TypeVar("AnswerT", bound=Answer)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
 
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 from frogleap.history import HistoryPoint
 
 

@@ -1,24 +1,33 @@
 """The work of `Client.minimize`: see a job through to its end, evaluating for it if it is external."""
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator
+from typing import Any, Protocol
 
 import numpy as np
 
 from frogleap.client.errors import Conflict, JobFailed
-from frogleap.client.models import Job
+from frogleap.client.models import Batch, Job, Progress
+from frogleap.common.wording import shown
 from frogleap.errors import FieldError, SpecError
 from frogleap.history import HistoryPoint
-from frogleap.objective import Objective, evaluate_batch
+from frogleap.problems.arguments import Objective, evaluate_batch
 from frogleap.result import OptimizeResult, result_of
-from frogleap.wording import shown
-
-if TYPE_CHECKING:
-    from frogleap.client.api import Client
 
 # Those that the server stores as they were given, so that a difference is a real one.
 _COMPARED_FIELDS = ("expression", "dimension", "budget", "seed", "goal", "target", "constraints")
+
+
+class Jobs(Protocol):
+    """What this needs of a client."""
+
+    def job(self, job: Job, /) -> Job: ...
+    def wait(self, job: Job, /) -> Job: ...
+    def cancel(self, job: Job, /) -> Job: ...
+    def stream(self, job: Job, /) -> Iterator[Progress]: ...
+    def history(self, job: Job, after: int, /) -> list[HistoryPoint]: ...
+    def ask(self, job: Job, /) -> Batch: ...
+    def tell(self, job: Job, batch: Batch, values: list[float | None], /) -> Batch: ...
 
 
 def require_same_problem(job: Job, spec: dict[str, Any]) -> None:
@@ -42,7 +51,7 @@ def _same_bounds(given: Any, stored: Any) -> bool:
 
 
 def finish(
-    client: "Client",
+    client: Jobs,
     job: Job,
     objective: Objective,
     vectorized: bool,
@@ -78,7 +87,7 @@ def finish(
     return result(ended)
 
 
-def _ask_and_tell(client: "Client", job: Job, evaluate: Callable[[Any], Any], report: Callable[[], bool]) -> None:
+def _ask_and_tell(client: Jobs, job: Job, evaluate: Callable[[Any], Any], report: Callable[[], bool]) -> None:
     batch = client.ask(job)
     while len(batch.points):
         values = [value if math.isfinite(value) else None for value in evaluate(batch.points).tolist()]

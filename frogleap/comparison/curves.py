@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 from pydantic import BaseModel, Field
 
-from frogleap.arrays import Flags, Floats, Integers
+from frogleap.common.arrays import Flags, Floats, Integers
+from frogleap.comparison.experiment import ExperimentSpec, ProblemEntry
 from frogleap.comparison.samples import sign_of
 from frogleap.history import history_grid
-from frogleap.spec.experiment import ExperimentSpec, ProblemEntry
 
 _POINTS_PER_SCALE = 60
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from pydantic import BaseModel, Field
 
+from frogleap.comparison.experiment import ExperimentSpec, ProblemEntry
 from frogleap.comparison.samples import Outcome, Sample, samples_of, sign_of
 from frogleap.comparison.significance import Verdict, friedman, holm, mann_whitney, ranks_of, t_test
-from frogleap.spec.experiment import ExperimentSpec, ProblemEntry
 
 
 class Result(BaseModel):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from frogleap.spec.experiment import Place, ProblemEntry
+from frogleap.comparison.experiment import Place, ProblemEntry
 
 
 class Outcome(NamedTuple):

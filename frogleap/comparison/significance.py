@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import scipy  # loads scipy.stats on first use, which takes most of a second
 
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 from frogleap.comparison.samples import Sample
 
 Verdict = Literal["win", "tie", "loss"]

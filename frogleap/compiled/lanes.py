@@ -16,7 +16,7 @@ from numba.core.imputils import lower_builtin
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, models, register_model
 
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 
 LANES = 8
 Reals: TypeAlias = Any

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 from frogleap.compiled import inline
 from frogleap.compiled.lanes import LANES, Reals, Words, from_bits, lane_numbers, store
 

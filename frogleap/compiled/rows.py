@@ -1,6 +1,6 @@
 """Copies between the rows of float64 arrays, which kernels cannot do by slice assignment."""
 
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 from frogleap.compiled import inline
 from frogleap.compiled.lanes import LANES, first_lanes, load_masked, store_masked
 

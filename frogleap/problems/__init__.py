@@ -1,1 +1,1 @@
-"""What is optimized: the search space, benchmark functions and constraint handling."""
+"""Spec -> Model."""

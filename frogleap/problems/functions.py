@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from frogleap.names import simplified
+from frogleap.common.names import simplified
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from frogleap.arrays import Floats
+from frogleap.common.arrays import Floats
 from frogleap.compiled.random import new_generator, uniform_array
 from frogleap.formula.graph import Graph, Node
 from frogleap.problems.functions import Function

@@ -1,201 +1,97 @@
-"""Reads all the formulas of a spec into one graph, and says in which field and column one goes wrong."""
+"""A whole problem: its variables, goal, objective and comparisons, over the graph of its formulas."""
 
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from frogleap.arrays import Floats
-from frogleap.errors import FieldError, SpecError
-from frogleap.formula import tree
-from frogleap.formula.comparisons import comparisons_of
-from frogleap.formula.graph import Graph, Node, TooLarge
-from frogleap.formula.headings import Heading, end_of_label, find_heading
-from frogleap.formula.lowering import Lowering
-from frogleap.formula.model import Constraint, Definition, Model
-from frogleap.formula.parser import Formula, parse
-from frogleap.formula.reading import brief, reading
-from frogleap.formula.scope import NUMBERED, Scope
-from frogleap.formula.tree import FormulaError
-from frogleap.formula.vocabulary import function_named, normal_name
-from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
-from frogleap.problems.functions import FUNCTIONS
-from frogleap.problems.instances import transformed
-from frogleap.spec.models import ProblemSpec
-from frogleap.wording import printable
+from frogleap.common.arrays import Flags, Floats
+from frogleap.compiled.random import new_generator, uniform_array
+from frogleap.formula.bytecode.assembler import assemble
+from frogleap.formula.bytecode.execution import run_program
+from frogleap.formula.bytecode.instructions import Program
+from frogleap.formula.graph import Graph, Node
+from frogleap.formula.lowering.comparisons import Comparison
+from frogleap.problems.domains import Domains
+from frogleap.problems.violations import largest_violation, total_violation
+
+T = TypeVar("T")
 
 
-class _Source(NamedTuple):
-    field: str
-    text: str
-    start: int = 0  # past a leading `f(x) =`
-    from_spreadsheet: bool = False
-
-    def past(self, heading: Heading | None) -> "_Source":
-        return self._replace(start=heading.end, from_spreadsheet=heading.from_spreadsheet) if heading else self
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        try:
-            yield
-        except FormulaError as error:
-            raise self.refusal(error) from None
-
-    def refusal(self, error: FormulaError) -> SpecError:
-        line = self.text.count("\n", 0, error.position) + 1
-        column = error.position - self.text.rfind("\n", 0, error.position)
-        place = f"Line {line}, column {column}" if "\n" in self.text.strip() or line > 1 else f"Column {column}"
-        stop = "" if error.message.endswith("?") else "."
-        return SpecError(FieldError(self.field, f"{place}: {error.message}{stop}", line, column))
+@dataclass(frozen=True)
+class Constraint:
+    reading: str
+    comparisons: tuple[Comparison, ...]  # two for a chain such as 5 <= a <= 12
 
 
-class _Formulas:
-    """A spec's formulas, and the names that it declares for them."""
-
-    def __init__(self, spec: ProblemSpec) -> None:
-        self.variables = [normal_name(variable.name) for variable in spec.variables or ()]
-        self.data = {normal_name(name): values for name, values in spec.data.items()}
-        self.declared = {*self.variables, *self.data, *map(normal_name, spec.definitions)}
-        self.vector_name = "x"
-        self.objective = None
-        if spec.expression is not None:
-            heading = self._heading(spec.expression)
-            self.objective = _Source("expression", spec.expression).past(heading)
-            if heading:
-                self._adopt(heading.parameters, spec.dimension)
-        self.constraints = [self._constraint(index, text) for index, text in enumerate(spec.constraints)]
-        self.definitions = {}
-        for name, text in spec.definitions.items():
-            heading = self._heading(text, normal_name(name))
-            self.definitions[normal_name(name)] = _Source(f"definitions.{printable(name)}", text).past(heading)
-
-    def _constraint(self, index: int, text: str) -> _Source:
-        """`g(x) =` before a comparison is a label. Otherwise, the name is more likely misspelt."""
-        source = _Source(f"constraints[{index}]", text, end_of_label(text))
-        heading = self._heading(text, start=source.start)
-        if heading and heading.name:
-            is_value = heading.name == "x" or heading.name in self.declared
-            if is_value or not heading.parameters or not re.search(r"[<>=≤≥]|\\[lg]e", text[heading.end :]):
-                return source
-        return source.past(heading)
-
-    def _heading(self, text: str, own_name: str | None = None, start: int = 0) -> Heading | None:
-        """`f(x) =` only names the formula, but `sum(x) =` or `x1 =` would make it an equation."""
-        heading = find_heading(text, start)
-        if not heading or heading.name in (None, own_name):
-            return heading
-        name = heading.name or ""
-        if heading.parameters:
-            return None if function_named(name) else heading
-        return None if name in self.declared or name == "x" or NUMBERED.fullmatch(name) else heading
-
-    def _adopt(self, names: list[str], dimension: int) -> None:
-        """`f(v) =` names the vector, and `f(a, b) =` the variables, unless the spec uses these names itself."""
-        if not all(
-            name.isidentifier() and name not in self.declared and not NUMBERED.fullmatch(name) for name in names
-        ):
-            return
-        if len(names) == 1:
-            self.vector_name = names[0]
-        elif not self.variables and len(set(names)) == len(names) == dimension:
-            self.variables = names
-            self.declared.update(names)
-
-    def sources(self) -> list[_Source]:
-        return [*filter(None, [self.objective]), *self.constraints, *self.definitions.values()]
-
-    def parsed(self, source: _Source, limits: Limits) -> Formula:
-        with source.blamed():
-            return parse(source.text, self.declared, limits.max_nesting, source.start, source.from_spreadsheet)
-
-    def first_number(self, formulas: list[Formula]) -> int | None:
-        if any(NUMBERED.fullmatch(name) for name in self.variables) or (self.variables and "x" in self.declared):
-            return None
-        zeroth = {"x0", "x_0"} - self.declared
-        return 0 if any(zeroth & formula.names for formula in formulas) else 1
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    reading: str
+    value: Node
 
 
-def variable_names(spec: ProblemSpec) -> list[str]:
-    """The declared names; else x1, x2, ..., or x0, x1, ... if the formulas use x0."""
-    if spec.variables is not None:
-        return [variable.name for variable in spec.variables]
-    formulas = _Formulas(spec)
-    if formulas.variables:
-        return formulas.variables
-    candidates = [source for source in formulas.sources() if _may_use_x0(source.text)]
-    first = formulas.first_number([formulas.parsed(source, NO_LIMITS) for source in candidates]) or 0
-    return [f"x{number}" for number in range(first, first + spec.dimension)]
+class Evaluation(NamedTuple):
+    values: Floats
+    violations: Floats  # a row for each point, a column for each constraint
+    feasible: Flags
 
 
-def _may_use_x0(text: str) -> bool:
-    return "x0" in normal_name(text).replace("_", "").replace("{", "")
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Its programs have memory of their own, so one thread uses it at a time."""
+
+    graph: Graph
+    names: Sequence[str]
+    domains: Domains
+    sign: float  # times the objective, lower is better
+    objective: Node  # of length 1; NaN where the caller evaluates it
+    reading: str | None  # the objective in plain notation, as it was understood
+    constraints: tuple[Constraint, ...]
+    definitions: tuple[Definition, ...]
+    tolerance: float  # of equalities
+    noisy: bool  # a uniform number from [0, 1) is added to each value
+    work: int  # of one evaluation
+    _analyses: dict[Any, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.domains)
+
+    @cached_property
+    def comparisons(self) -> list[Comparison]:
+        return [comparison for constraint in self.constraints for comparison in constraint.comparisons]
+
+    @cached_property
+    def scoring(self) -> Program:
+        """Gives a point's value and its total violation."""
+        return assemble(self.graph, [self.objective, total_violation(self.graph, self.comparisons, self.tolerance)])
+
+    def evaluate(self, points: ArrayLike) -> Evaluation:
+        """The points are taken as given: no bounds, rounding or repair. Noise is the same on every call."""
+        rows = np.asarray(points, dtype=np.float64).reshape(-1, self.dimension)
+        results = run_program(self._reporting if self.constraints else self.scoring, rows)
+        values, violations = results[:, 0], results[:, 1 : 1 + len(self.constraints)]
+        if self.noisy:
+            values = values + uniform_array(new_generator(0, "noise"), len(values))
+        return Evaluation(values, violations, (violations == 0).all(axis=1))
+
+    @cached_property
+    def _reporting(self) -> Program:
+        largest = [largest_violation(self.graph, each.comparisons, self.tolerance) for each in self.constraints]
+        return assemble(self.graph, [self.objective, *largest])
 
 
-def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
-    """Raises SpecError. The limits on counts and characters are checked earlier, with the spec's fields."""
-    formulas = _Formulas(spec)
-    parsed = {source: formulas.parsed(source, limits) for source in formulas.sources()}
-    try:
-        graph = Graph(spec.dimension, limits)
-        objective, objective_reading = _function(spec, graph) if spec.function else (None, None)
-    except (TooLarge, FormulaError) as error:
-        message = error.message if isinstance(error, FormulaError) else str(error)
-        raise SpecError(FieldError("dimension", f"With {spec.dimension:,} variables, {message}.")) from None
-    scope = Scope(
-        graph,
-        graph.variables,
-        {name: position for position, name in enumerate(formulas.variables)},
-        formulas.first_number(list(parsed.values())),
-        formulas.data,
-        {name: parsed[source].tree for name, source in formulas.definitions.items()},
-        formulas.vector_name,
-    )
-    lowering = Lowering(scope)
-    constraints, definitions = [], []
-    source = None
-    try:
-        if source := formulas.objective:
-            objective, objective_reading = _objective(parsed[source].tree, lowering), reading(parsed[source].tree)
-        for source in formulas.constraints:
-            constraints.append(Constraint(reading(parsed[source].tree), comparisons_of(parsed[source].tree, lowering)))
-        for written, (name, source) in zip(spec.definitions, formulas.definitions.items(), strict=True):
-            value = lowering.value(tree.Name(0, name)).node
-            definitions.append(Definition(written, reading(parsed[source].tree), value))
-    except FormulaError as error:
-        if lowering.open_definitions:
-            source = formulas.definitions[next(reversed(lowering.open_definitions))]
-        assert source
-        raise source.refusal(error) from None
-    return Model(graph, objective, objective_reading, tuple(constraints), tuple(definitions))
+def once(analysis: Callable[[Model], T]) -> Callable[[Model], T]:
+    """Keeps what is read from a model with that model."""
 
+    @wraps(analysis)
+    def remembered(model: Model) -> T:
+        if analysis not in model._analyses:
+            model._analyses[analysis] = analysis(model)
+        return model._analyses[analysis]  # type: ignore[no-any-return]
 
-def _function(spec: ProblemSpec, graph: Graph) -> tuple[Node, str]:
-    function = FUNCTIONS[spec.function or ""]
-    vector = transformed(graph, function, spec.instance, spec.rotate, _box(spec) if spec.instance else None)
-    formula = parse(function.formula, (), NO_LIMITS.max_nesting).tree
-    return Lowering(Scope(graph, vector)).value(formula).node, reading(formula)
-
-
-def _box(spec: ProblemSpec) -> Floats:
-    if spec.variables is None:
-        return np.array(spec.bounds)
-    return np.array([(min(v.values), max(v.values)) if v.values else (v.lower, v.upper) for v in spec.variables])
-
-
-def _objective(formula: tree.Tree, lowering: Lowering) -> Node:
-    if isinstance(formula, tree.Comparisons):
-        raise FormulaError(
-            "the objective must be a number, not a comparison; conditions go in `constraints`, "
-            "and to solve a = b, minimize (a - b)^2",
-            formula.links[0].position,
-        )
-    node = lowering.value(formula).node
-    if node.length != 1:
-        raise FormulaError(
-            f"the objective must be one number, but this is a vector of {node.length:,}; "
-            f"did you mean sum({brief(formula)})?",
-            0,
-        )
-    return node
+    return remembered

@@ -1,33 +1,20 @@
 """By how much a point misses its constraints, as nodes of the graph. A violation is 0 where a constraint holds."""
 
 import sys
+from collections.abc import Sequence
 
 from frogleap.formula.graph import Graph, Node
-from frogleap.formula.model import Comparison, Model
+from frogleap.formula.lowering.comparisons import Comparison
 
 
-def total_violation(model: Model, tolerance: float) -> Node:
+def total_violation(graph: Graph, comparisons: Sequence[Comparison], tolerance: float) -> Node:
     """What infeasible points are ranked by: the sum of every miss."""
-    graph = model.graph
-    totals = [
-        graph.reduce("sum", _misses(graph, comparison, tolerance))
-        for constraint in model.constraints
-        for comparison in constraint.comparisons
-    ]
-    return _combined(graph, "add", totals)
+    return _combined(graph, "add", [graph.reduce("sum", _misses(graph, each, tolerance)) for each in comparisons])
 
 
-def largest_violations(model: Model, tolerance: float) -> list[Node]:
-    """What is reported: the largest miss of each constraint."""
-    graph = model.graph
-    return [
-        _combined(
-            graph,
-            "maximum",
-            [graph.reduce("max", _misses(graph, part, tolerance)) for part in each.comparisons if part.residual.length],
-        )
-        for each in model.constraints
-    ]
+def largest_violation(graph: Graph, comparisons: Sequence[Comparison], tolerance: float) -> Node:
+    """What is reported of a constraint."""
+    return _combined(graph, "maximum", [graph.reduce("max", _misses(graph, each, tolerance)) for each in comparisons])
 
 
 def _combined(graph: Graph, operation: str, nodes: list[Node]) -> Node:

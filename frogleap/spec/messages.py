@@ -6,11 +6,11 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from frogleap.common.names import nearest
+from frogleap.common.wording import printable, shown
 from frogleap.errors import FieldError, SpecError
-from frogleap.names import nearest
 from frogleap.spec.models import BRANCH_TAGS
-from frogleap.spec.unknown_fields import unknown_field
-from frogleap.wording import printable, shown
+from frogleap.spec.unknown_fields import Owners, no_owners, unknown_field
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
 Location = Sequence[int | str]
@@ -59,19 +59,21 @@ _SHAPES = {
 }
 
 
-def validated(model: type[ModelT], raw: Any, within: str = "") -> ModelT:
+def validated(model: type[ModelT], raw: Any, within: str = "", owners: Owners = no_owners) -> ModelT:
     """`raw` as a `model`, or a SpecError whose fields lie under `within`."""
     try:
         return model.model_validate(raw)
     except ValidationError as error:
-        raise SpecError(*field_errors(error, model, within)) from None
+        raise SpecError(*field_errors(error, model, within, owners)) from None
 
 
-def field_errors(error: ValidationError, model: type[BaseModel], within: str = "") -> list[FieldError]:
+def field_errors(
+    error: ValidationError, model: type[BaseModel], within: str = "", owners: Owners = no_owners
+) -> list[FieldError]:
     errors = []
     for details in error.errors(include_url=False)[:MAX_ERRORS]:
         location = [part for part in details["loc"] if part not in (*BRANCH_TAGS, "[key]")]
-        errors.append(FieldError(_path(within, location), _message(details, location, model)))
+        errors.append(FieldError(_path(within, location), _message(details, location, model, owners)))
     return errors
 
 
@@ -80,12 +82,12 @@ def _path(within: str, location: Location) -> str:
     return (within + "".join(steps)).removeprefix(".") or "body"
 
 
-def _message(details: ErrorDetails, location: Location, model: type[BaseModel]) -> str:
+def _message(details: ErrorDetails, location: Location, model: type[BaseModel], owners: Owners) -> str:
     kind, received, context = details["type"], details["input"], details.get("ctx", {})
     if kind == "value_error":
         return str(context["error"])
     if kind == "extra_forbidden":
-        return unknown_field(str(location[-1]), _model_at(model, location[:-1]))
+        return unknown_field(str(location[-1]), _model_at(model, location[:-1]), owners)
     if kind == "missing":
         return f"{shown(location[-1])} is required, and was left out. Add it."
     if kind == "literal_error":

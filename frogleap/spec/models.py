@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from frogleap.fields import Flag, Label, Number, Text, WholeNumber
+from frogleap.spec.field_types import Flag, Label, Number, Text, WholeNumber
 
 MAX_SEED = 2**53 - 1  # the largest whole number that every JSON reader keeps exactly
 

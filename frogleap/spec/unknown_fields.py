@@ -1,12 +1,17 @@
 """What to tell someone who sent a field that does not exist, or sent it in the wrong place."""
 
+from collections.abc import Callable
+from typing import TypeAlias
+
 from pydantic import BaseModel
 
-from frogleap.algorithms import all_algorithms
-from frogleap.algorithms.machine import Parameters
-from frogleap.names import simplified
+from frogleap.common.names import simplified
+from frogleap.common.wording import shown, unknown
 from frogleap.spec.models import Document, JobSpec
-from frogleap.wording import shown, unknown
+from frogleap.spec.parameters import Parameters
+
+# From the name of a parameter, the algorithms that have it.
+Owners: TypeAlias = Callable[[str], list[str]]
 
 _POPULATION = "population populationsize popsize"
 # What other optimization libraries, and the paper, call our fields. Spelling alone would not find these.
@@ -43,9 +48,13 @@ _SYNONYMS = {
 }
 
 
-def unknown_field(name: str, model: type[BaseModel]) -> str:
+def no_owners(parameter: str) -> list[str]:
+    return []
+
+
+def unknown_field(name: str, model: type[BaseModel], owners: Owners) -> str:
     kind = "parameter" if issubclass(model, Parameters) else "field"
-    if advice := _synonym(name, model) or _right_place(name, model):
+    if advice := _synonym(name, model) or _right_place(name, model, ", ".join(owners(name))):
         return f"There is no {kind} {shown(name)} here. {advice}"
     return unknown(kind, name, model.model_fields)
 
@@ -55,10 +64,9 @@ def _synonym(name: str, model: type[BaseModel]) -> str | None:
     return next((f"Did you mean {shown(field)}?" for field in meant), None)
 
 
-def _right_place(name: str, model: type[BaseModel]) -> str | None:
+def _right_place(name: str, model: type[BaseModel], owners: str) -> str | None:
     if issubclass(model, Document) and name in model.misplaced:
         return model.misplaced[name]
-    owners = ", ".join(algorithm.name for algorithm in all_algorithms() if name in algorithm.parameters.model_fields)
     if not issubclass(model, Parameters):
         return f"It is a parameter of {owners}: put it in the algorithm's `parameters`." if owners else None
     if name in JobSpec.model_fields:

@@ -4,9 +4,9 @@ import math
 import unicodedata
 from collections.abc import Iterator
 
+from frogleap.common.wording import printable, shown, unknown
 from frogleap.errors import FieldError
 from frogleap.spec.models import ProblemSpec, Variable
-from frogleap.wording import printable, shown, unknown
 
 # A discrete variable is searched by its index, and a double must hold that index and the halves between.
 MAX_LEVELS = 10**15

@@ -1,6 +1,6 @@
 """Reads a CSV file as people really save one: bytes -> text -> layout -> numbers."""
 
 from frogleap.tables.options import Options
-from frogleap.tables.reading import Table, read_table
+from frogleap.tables.table import Table, read_table
 
 __all__ = ["Options", "Table", "read_table"]

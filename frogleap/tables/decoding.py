@@ -5,8 +5,8 @@ import re
 
 import chardet
 
+from frogleap.common.wording import shown
 from frogleap.tables.options import unreadable
-from frogleap.wording import shown
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from frogleap.common.wording import shown
 from frogleap.errors import SpecError
 from frogleap.tables.options import unreadable
-from frogleap.wording import shown
 
 _MISSING = re.compile(r"|[-–—?.]+|#.{0,12}|[-+]?(?:nan|inf|infinity|∞)|n\.?/?a\.?|null|none|missing", re.IGNORECASE)
 _NUMBER = re.compile(

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from app.offload import SMALL_BODY_BYTES
+from app.web.offload import SMALL_BODY_BYTES
 from tests.support.fuzzing import fuzz
 
 

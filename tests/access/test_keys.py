@@ -29,7 +29,7 @@ def routes_of(client):
 @pytest.fixture
 def keys(database_url, monkeypatch):
     monkeypatch.setenv("FROGLEAP_DATABASE_URL", database_url)
-    monkeypatch.setattr("app.logs.configure_logging", lambda _: None)
+    monkeypatch.setattr("app.hosting.logs.configure_logging", lambda _: None)
     return lambda *arguments: CliRunner().invoke(cli, ["keys", *arguments])
 
 

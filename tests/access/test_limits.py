@@ -7,9 +7,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.errors import ApiError
-from app.limits import RequestRate
+from app.access.limits import RequestRate
 from app.settings import Settings
+from app.web.errors import ApiError
 from tests.support.in_process import api_client
 from tests.support.jobs import SMALL, submit
 from tests.support.keys import new_key
@@ -57,7 +57,7 @@ def test_each_key_has_a_request_rate_of_its_own_and_health_has_none(database, da
 
 def test_a_request_passes_after_the_wait_it_was_told_and_idle_time_saves_up_one_minute(monkeypatch):
     clock = SimpleNamespace(now=1000.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr("app.limits.time", clock)
+    monkeypatch.setattr("app.access.limits.time", clock)
     rate = RequestRate(per_minute=12)
 
     def admitted_then_told():
@@ -106,7 +106,7 @@ def test_concurrent_requests_cannot_pass_the_limit_together(database_url, path, 
 
 
 def test_an_experiment_uses_up_the_room_that_was_remembered(database_url, monkeypatch):
-    monkeypatch.setattr("app.limits.WaitingJobs._MORE_THAN_A_SECONDS_JOBS", 3)
+    monkeypatch.setattr("app.access.limits.WaitingJobs._MORE_THAN_A_SECONDS_JOBS", 3)
     with api_client(database_url, max_waiting_jobs=6) as client:
         submit(client, SMALL)
         assert client.post("/experiments", json=experiment(5)).status_code == 202

@@ -5,7 +5,7 @@ import logging
 
 import pytest
 
-from app.logs import configure_logging
+from app.hosting.logs import configure_logging
 from app.settings import Settings
 from tests.support.jobs import SMALL, run_job
 from tests.support.processes import wait_until

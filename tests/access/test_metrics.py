@@ -39,7 +39,7 @@ def test_the_queue_counts_only_jobs_that_need_a_worker(idle_api, database):
 
 @pytest.mark.parametrize("lateness", [timedelta(0), timedelta(minutes=1)])
 def test_work_is_counted_once_and_deleting_takes_none_back(api, monkeypatch, lateness):
-    monkeypatch.setattr("app.metrics._LATEST_ARRIVAL", lateness)
+    monkeypatch.setattr("app.web.metrics._LATEST_ARRIVAL", lateness)
 
     def work():
         metrics = scrape(api)
@@ -96,5 +96,5 @@ def test_a_scrape_says_when_the_database_is_away(idle_api, monkeypatch):
         raise DatabaseBusy
 
     assert scrape(idle_api)["database_up",] == 1
-    monkeypatch.setattr("app.metrics.read_queue", away)
+    monkeypatch.setattr("app.web.metrics.read_queue", away)
     assert scrape(idle_api)["database_up",] == 0

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from sqlalchemy import func, select, update
 
-from app.retention import remove_older_than
+from app.jobs.retention import remove_older_than
 from app.store.retention import BATCH
 from app.store.tables import experiments, jobs, metadata, now
 from tests.support.in_process import api_client
@@ -24,7 +24,7 @@ def backdate(database, *conditions):
 
 
 def expire(client):
-    client.portal.call(remove_older_than, client.app.state.service, WEEK)
+    client.portal.call(remove_older_than, client.app.state.service.store, WEEK)
 
 
 def post_experiment(client, runs):

@@ -9,7 +9,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from tests.engine.plain_random import SplitMix
+from tests.algorithms.plain_random import SplitMix
 
 WORST = (math.inf, math.inf)
 

@@ -1,4 +1,4 @@
-"""What cma-es, l-shade and auto are for. tests/engine/test_contract.py has what every algorithm must do."""
+"""What cma-es, l-shade and auto are for. tests/contract has what every algorithm must do."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ import pytest
 import frogleap
 from benchmarks.designs import DESIGNS
 from benchmarks.fits import FITS
-from frogleap.algorithms.auto.schedule import AutoParameters
+from frogleap.algorithms.portfolio.schedule import AutoParameters
 from frogleap.run import Run
 from frogleap.spec import read_spec
 

@@ -1,8 +1,8 @@
 """Reports of made-up outcomes."""
 
+from frogleap.comparison.experiment import ExperimentSpec, Place
 from frogleap.comparison.report import report_of
 from frogleap.comparison.samples import Outcome
-from frogleap.spec.experiment import ExperimentSpec, Place
 
 
 def experiment(problems, algorithms, label=None, significance=0.05, error_floor=1e-10, **problem_fields):

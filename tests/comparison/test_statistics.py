@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from frogleap.comparison.experiment import Place
 from frogleap.comparison.report import report_of
 from frogleap.comparison.samples import Outcome, Sample
 from frogleap.comparison.significance import Difference, friedman, holm, mann_whitney, t_test
 from frogleap.comparison.tables import TABLE_FORMATS
-from frogleap.spec.experiment import Place
 from tests.comparison.reports import experiment, report
 
 

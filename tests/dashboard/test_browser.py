@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 from app.settings import Settings
 from app.store.database import Database
-from tests.dashboard.reading import (
+from tests.dashboard.page_text import (
     button,
     card,
     downloaded,

@@ -5,7 +5,7 @@ import pytest
 from benchmarks.paper.page import rewrite_page
 from benchmarks.paper.running import read_studies, run_studies
 from benchmarks.paper.studies import ROOT, STUDY_NAMES, study_spec
-from frogleap.spec.experiment import read_experiment
+from frogleap.comparison.experiment import read_experiment
 
 
 def test_the_study_files_have_the_papers_settings():

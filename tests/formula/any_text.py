@@ -3,7 +3,7 @@
 import numpy as np
 
 from frogleap.errors import SpecError
-from frogleap.formula.headings import find_heading
+from frogleap.formula.syntax.headings import find_heading
 from frogleap.limits import Limits
 from tests.formula.reference import graph_value
 from tests.formula.trying import problem_of
@@ -26,15 +26,14 @@ ROLES = ("expression", "constraints[0]", "definitions.d")
 def check_text(text, role):
     """Returns whether the text was accepted. If so, its reading gives the same value; if not, the refusal is clear."""
     try:
-        problem = _problem(text, role)
+        model = _problem(text, role)
     except SpecError as refusal:
         error = refusal.errors[0]
         assert 10 < len(error.message.encode()) < 1_000
         if error.column is not None and error.field == role:
             assert 1 <= error.column <= len(text.split("\n")[error.line - 1]) + 1
         return False
-    model = problem.model
-    found = problem.evaluate([POINT])
+    found = model.evaluate([POINT])
     graph_value(model.objective, POINT)  # fails on an index out of range, which compiled code would not notice
     for constraint in model.constraints:
         for comparison in constraint.comparisons:

@@ -5,7 +5,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from frogleap.formula.graph import ELEMENTWISE, REDUCTIONS, accumulate_segments, needed_by, reduce_segments
+from frogleap.formula.graph import OPERATIONS, needed_by
 
 
 def graph_value(output, point):
@@ -18,20 +18,9 @@ def graph_value(output, point):
 
 
 def _node_value(node, operands, point):
-    if node.operation in ELEMENTWISE:
-        return ELEMENTWISE[node.operation].reference(*operands).astype(float)
-    if node.operation in REDUCTIONS:
-        edges = np.array([0, len(operands[0])]) if node.detail is None else node.detail
-        return reduce_segments(node.operation, operands[0], edges)
-    return {
-        "variables": lambda: np.array(point, dtype=float),
-        "constant": lambda: node.detail,
-        "slice": lambda: operands[0][node.detail[0] + node.detail[1] * np.arange(node.length)],
-        "gather": lambda: operands[0][node.detail],
-        "concatenate": lambda: np.concatenate(operands),
-        "cumsum": lambda: accumulate_segments(operands[0], node.detail),
-        "whole_power": lambda: operands[0] ** float(node.detail),
-    }[node.operation]()
+    arguments = [point] if node.operation == "variables" else operands
+    details = [] if node.detail is None else [node.detail]
+    return np.asarray(OPERATIONS[node.operation].reference(*arguments, *details), dtype=float)
 
 
 def python_value(formula, point, **data):

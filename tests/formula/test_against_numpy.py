@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from frogleap.formula.instructions import CHUNK
+from frogleap.formula.bytecode.instructions import CHUNK
 from tests.formula.generated import Formulas
 from tests.formula.reference import python_value
 from tests.formula.trying import problem_of

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from frogleap.formula.vocabulary import DERIVED, FUNCTION_NAMES
+from frogleap.formula.syntax.vocabulary import DERIVED, FUNCTION_NAMES
 from tests.formula.reference import python_value
 from tests.formula.trying import POINT, named, problem_of, value_of
 
@@ -114,9 +114,9 @@ def test_reads_what_people_type_or_paste(formula, expected):
 
 @pytest.mark.parametrize("formula", [formula for formula in TYPED_OR_PASTED if not formula.startswith(("f(v", "f(a"))])
 def test_the_reading_means_the_same_and_reads_as_itself(formula):
-    reading = problem_of(formula).model.reading
+    reading = problem_of(formula).reading
     assert value_of(reading) == value_of(formula)
-    assert problem_of(reading).model.reading == reading
+    assert problem_of(reading).reading == reading
 
 
 AS_IN_PYTHON = [
@@ -195,7 +195,7 @@ def test_min_over_a_loop_of_vectors_is_taken_element_by_element():
 
 def test_a_loop_is_the_same_few_operations_whatever_its_length():
     pairs = "sum(1/(x[i] - x[j])^2 for i in range(n) for j in range(i))"
-    assert problem_of(pairs, 300).model.objective.number == problem_of(pairs, 30).model.objective.number < 20
+    assert problem_of(pairs, 300).objective.number == problem_of(pairs, 30).objective.number < 20
 
 
 def test_a_declared_name_wins_over_a_built_in_one():

@@ -4,9 +4,9 @@ import pytest
 
 from frogleap.errors import SpecError
 from frogleap.limits import DEFAULT_LIMITS
-from frogleap.problems.problem import Problem
+from frogleap.problems.fields import read_problem_fields
+from frogleap.problems.formulas import read_model
 from frogleap.spec.models import ProblemSpec
-from frogleap.spec.reading import read_problem_fields
 
 POINT = (2.0, 3.0, 5.0, 7.0)
 
@@ -17,7 +17,7 @@ def named(*names):
 
 def problem_of(expression, dimension=4, limits=DEFAULT_LIMITS, **fields):
     space = {} if "variables" in fields else {"dimension": dimension, "bounds": [-9, 9]}
-    return Problem(read_problem_fields(ProblemSpec, {"expression": expression, **space, **fields}, limits), limits)
+    return read_model(read_problem_fields(ProblemSpec, {"expression": expression, **space, **fields}, limits), limits)
 
 
 def value_of(expression, point=POINT, **fields):

@@ -4,11 +4,11 @@ from contextlib import closing
 import anyio
 import pytest
 
-from app.errors import ApiError
-from app.offload import SMALL_BODY_BYTES, Offload
 from app.settings import Settings
 from app.store.database import Database
 from app.store.migrations import migrate
+from app.web.errors import ApiError
+from app.web.offload import SMALL_BODY_BYTES, Offload
 from tests.support.in_process import api_client
 from tests.support.offloaded import end_process, process_id
 

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from sqlalchemy import func, select
 
-from app.documents import Job, JobPage
+from app.routes.documents import Job, JobPage
 from app.store.tables import metadata
 from tests.support.jobs import (
     ENDLESS,

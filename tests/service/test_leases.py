@@ -5,7 +5,7 @@ import threading
 import pytest
 from sqlalchemy import exc, update
 
-from app.runs import resume
+from app.jobs.resume import resume
 from app.settings import Settings
 from app.store import progress as progress_store
 from app.store.endings import cancel_jobs, fail_job, recover_lost_jobs

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 from app.api import create_app
-from app.documents import BestPoint, Job, Point
 from app.routes.ask_tell import OpenBatch, Told
+from app.routes.documents import BestPoint, Job, Point
 from app.settings import PREFIX, Settings
 from frogleap.spec.models import JobSpec, Variable
 

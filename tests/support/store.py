@@ -2,7 +2,7 @@
 
 from sqlalchemy import insert
 
-from app.access import OPEN_OWNER
+from app.routes.caller import OPEN_OWNER
 from app.store.database import Database
 from app.store.jobs import ExperimentRun, StoredSpec, add_experiment_jobs, add_job, new_id
 from app.store.tables import experiments, now

@@ -14,7 +14,7 @@ from contextlib import closing
 from pathlib import Path
 
 from app.cli.service import open_database
-from app.runs import resume
+from app.jobs.resume import resume
 from app.settings import Settings
 from app.store.keys import create_key, revoke_key
 from app.store.progress import Progress, save_progress

@@ -1,0 +1,1 @@
+"""The service's processes, and what keeps them working together."""

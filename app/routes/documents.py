@@ -1,0 +1,101 @@
+"""Jobs as the API shows them."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from fastapi import Response
+from pydantic import BaseModel, Field
+from pydantic_core import to_json
+
+from app.store.jobs import JobRow, with_seed
+from app.store.tables import Status
+from frogleap.common.endings import StopReason
+
+
+class JobError(BaseModel):
+    code: str = Field(description="`no_finite_value`, `worker_lost`, `out_of_memory` or `internal_error`")
+    message: str
+
+
+class JobSummary(BaseModel):
+    """A job without its bulky fields."""
+
+    id: str
+    status: Status
+    name: str | None
+    algorithm: str
+    function: str | None
+    external: bool
+    dimension: int
+    budget: int
+    seed: int
+    goal: Literal["minimize", "maximize"]
+    experiment: str | None = Field(description="The id of the experiment that this job is a run of")
+    evaluations: int
+    invalid_evaluations: int = Field(description="Evaluations that gave NaN or an infinity")
+    elapsed_seconds: float = Field(description="Time spent running")
+    best_value: float | None
+    feasible: bool | None
+    stop_reason: StopReason | None
+    error: JobError | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class BestPoint(BaseModel):
+    """The best point ever evaluated. A feasible point beats any infeasible one."""
+
+    value: float
+    x: list[float]
+    variables: dict[str, float]
+    feasible: bool
+    violations: list[float | None] = Field(description="By how much each constraint is missed")
+
+
+class Job(JobSummary):
+    best: BestPoint | None
+    spec: dict[str, Any] = Field(description="With every default filled in. Posting it again gives the same run")
+
+
+class JobPage(BaseModel):
+    items: list[JobSummary]
+    next: str | None = Field(description="The `cursor` of the next page")
+
+
+class Point(BaseModel):
+    """The best so far, after this many evaluations."""
+
+    evaluations: int
+    best_value: float
+    feasible: bool
+    elapsed_seconds: float
+    solver: str = Field(description="What found it: the algorithm, one of its solvers, or `initial`")
+
+
+class History(BaseModel):
+    points: list[Point]
+
+
+_SUMMARY_FIELDS = tuple(JobSummary.model_fields)
+
+
+def summary(job: JobRow) -> dict[str, Any]:
+    columns = job._asdict()
+    columns["error"] = job.error_code and {"code": job.error_code, "message": job.error_message}
+    return {field: columns[field] for field in _SUMMARY_FIELDS}
+
+
+def job_json(job: JobRow) -> str:
+    """A `Job`. The stored JSON goes in as it is, since a spec may hold millions of numbers."""
+    best, spec = job.best_document or "null", with_seed(job.spec_document, job.seed)
+    return f'{to_json(summary(job)).decode()[:-1]},"best":{best},"spec":{spec}}}'
+
+
+class JsonResponse(Response):
+    """Takes JSON text, or data to write as JSON without checking it against the route's model."""
+
+    media_type = "application/json"
+
+    def render(self, content: Any) -> bytes:
+        return content.encode() if isinstance(content, str) else to_json(content, inf_nan_mode="null")

@@ -1,0 +1,32 @@
+"""Runs work on a request's body where it cannot hold up other requests."""
+
+from collections.abc import Callable
+from typing import TypeVar, TypeVarTuple
+
+from anyio import BrokenWorkerProcess, CapacityLimiter, to_process, to_thread
+
+from app.web.errors import ApiError
+
+T = TypeVar("T")
+Arguments = TypeVarTuple("Arguments")
+
+# Reading this much holds the GIL for some tens of milliseconds at most.
+SMALL_BODY_BYTES = 8_192
+
+
+class Offload:
+    """A small body goes to a thread. A large one goes to a child process, which has a GIL of its own."""
+
+    def __init__(self) -> None:
+        self._threads = CapacityLimiter(8)
+        self._processes = CapacityLimiter(2)
+
+    async def run(self, work: Callable[[bytes, *Arguments], T], body: bytes, *arguments: *Arguments) -> T:
+        """`work` is a module's function. Its arguments, result and errors must survive pickling."""
+        if len(body) <= SMALL_BODY_BYTES:
+            return await to_thread.run_sync(work, body, *arguments, limiter=self._threads)
+        try:
+            return await to_process.run_sync(work, body, *arguments, cancellable=True, limiter=self._processes)
+        except BrokenWorkerProcess:
+            detail = "The process that was reading this request ended, perhaps for lack of memory. Try again."
+            raise ApiError(503, "reader_unavailable", detail, headers={"Retry-After": "2"}) from None

@@ -1,1 +1,0 @@
-"""`auto`: several solvers under one budget. See docs/solvers.md."""

@@ -1,0 +1,1 @@
+"""The strong solvers, and `search`, which runs them under one budget."""

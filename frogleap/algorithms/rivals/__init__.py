@@ -1,0 +1,1 @@
+"""The four algorithms that the paper compares GC-SFLA with."""

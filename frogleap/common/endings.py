@@ -1,0 +1,23 @@
+"""Why a run stops, and whether it has then succeeded."""
+
+from enum import Enum, auto
+from typing import Literal, TypeAlias, get_args
+
+# The order is stored data: a checkpoint holds a reason's position, from 1.
+StopReason: TypeAlias = Literal["budget", "target", "exhausted", "time_limit", "cancelled"]
+STOP_REASONS: tuple[StopReason, ...] = get_args(StopReason)
+
+
+class Ending(Enum):
+    UNFINISHED = auto()
+    CANCELLED = auto()
+    SUCCEEDED = auto()  # with a point, which may still miss the constraints
+    NO_FINITE_VALUE = auto()
+
+
+def ending_of(stop_reason: str | None, has_point: bool) -> Ending:
+    if stop_reason is None:
+        return Ending.UNFINISHED
+    if stop_reason == "cancelled":
+        return Ending.CANCELLED
+    return Ending.SUCCEEDED if has_point else Ending.NO_FINITE_VALUE

@@ -1,0 +1,1 @@
+"""The engine that runs a blind algorithm in the compiled loop."""

@@ -1,0 +1,117 @@
+"""Joins a problem and an algorithm: lays out their arrays, and loads the kernels that the loop calls."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from frogleap.algorithms.machine import Algorithm, Batch, Task
+from frogleap.common.arrays import Floats
+from frogleap.compiled.cache import load
+from frogleap.engines.scorer import Scorer
+from frogleap.engines.search import loop
+from frogleap.engines.search.axes import build_space, discrete_coordinates
+from frogleap.engines.search.equalities import build_repair, equality_residuals
+from frogleap.engines.search.repair import repair_rows
+from frogleap.engines.search.space import Space, locate, place
+from frogleap.formula.bytecode.execution import point_rows
+from frogleap.formula.bytecode.interpreter import evaluate
+from frogleap.problems.domains import Domains
+from frogleap.problems.model import Model
+from frogleap.spec.models import JobSpec
+from frogleap.spec.parameters import Parameters
+
+
+class Setup(NamedTuple):
+    algorithm: Algorithm
+    parameters: Parameters
+    domains: Domains  # where to search
+    start: Floats | None  # evaluated first
+    budget: int
+    seed: int
+    external: bool = False
+
+    @classmethod
+    def of(cls, spec: JobSpec, model: Model, algorithm: Algorithm) -> "Setup":
+        """The search that the spec asks for."""
+        parameters = algorithm.parameters.model_validate(spec.parameters)
+        start = None if spec.initial is None else np.array(spec.initial, dtype=np.float64)
+        return cls(algorithm, parameters, model.domains, start, spec.budget, spec.seed, spec.external)
+
+
+class Wiring(NamedTuple):
+    drive: Callable[[int], None]  # `loop.drive`, which lacks only its quota
+    tally: loop.Tally
+    repairs: bool
+    saved: dict[str, Any]  # every array that changes during a run
+
+
+def wire(scorer: Scorer, setup: Setup) -> Wiring:
+    model, algorithm = scorer.model, setup.algorithm
+    space = build_space(setup.domains, with_axes=bool(equality_residuals(model)))
+    repair = build_repair(model, space)
+    equalities, width = len(repair.residuals), len(space.lower)
+    task = _task(setup, space, bool(model.constraints), equalities)
+    state, capacity = algorithm.start(task, setup.parameters)
+    points = point_rows(capacity, model.dimension)
+    shares_points = width > 0 and len(space.axes) == 0
+    coordinates = (points if shares_points else point_rows(capacity, width))[:capacity]
+    batch = Batch(coordinates, np.zeros(capacity), np.zeros(capacity), np.zeros(capacity, int), np.full(capacity, -1))
+    tally = _tally(scorer, setup, space, points)
+    kernels = loop.Kernels(
+        ask=load(algorithm.ask, state, batch).address,
+        tell=load(algorithm.tell, state, batch, 0).address,
+        place=load(place, space, coordinates, 0, 0, points).address,
+        repair=load(repair_rows, 0, repair, space, batch, 0, 0, points).address if equalities else 0,
+        evaluate=load(evaluate, scorer.program, points, 0, 0, tally.results).address,
+        account=load(loop.account, tally, batch, 0).address,
+    )
+    arguments = (kernels, state, batch, space, repair, scorer.program, tally)
+    if shares_points:
+        batch = batch._replace(points=np.zeros(0))  # saved once, as the tally's
+    saved = {"algorithm": state, "batch": batch, "tally": tally, "slopes": repair.matrix.entries}
+    drive = load(loop.drive, *arguments, 0)
+    drive.call(*arguments, 0)  # checks the types once: for a callable's small batches, that would be most of the time
+    return Wiring(partial(drive.unchecked, *arguments), tally, equalities > 0, saved)
+
+
+def _task(setup: Setup, space: Space, constrained: bool, equalities: int) -> Task:
+    if len(space.lower) == 0:  # the algorithm is never asked, but the loop needs a state of its type
+        return Task(np.zeros(1), np.ones(1), np.zeros(1, np.bool_), None, 1, 0)
+    start = None
+    if setup.start is not None:
+        start = np.empty(len(space.lower))
+        arguments = (space, setup.start, start)
+        load(locate, *arguments).call(*arguments)
+    return Task(
+        space.lower.copy(),
+        space.upper.copy(),
+        discrete_coordinates(space),
+        start,
+        setup.budget - (start is not None and setup.budget > 1),
+        setup.seed,
+        constrained=constrained,
+        equalities=equalities,
+    )
+
+
+def _tally(scorer: Scorer, setup: Setup, space: Space, points: Floats) -> loop.Tally:
+    """A new tally. If the first point is known, it is the open batch."""
+    single_point = len(space.lower) == 0
+    opening = {}
+    if single_point or setup.start is not None:
+        points[0] = space.template if single_point else setup.start
+        opening = dict.fromkeys(("batch", "asked", "placed", "unasked"), 1)
+    return loop.new_tally(
+        points,
+        setup.budget,
+        scorer.grid,
+        setup.seed,
+        sign=scorer.model.sign,
+        target=scorer.target,
+        noisy=scorer.model.noisy,
+        external=setup.external,
+        single_point=single_point,
+        **opening,
+    )

@@ -1,0 +1,1 @@
+"""Graph -> bytecode, and the interpreter that runs it."""

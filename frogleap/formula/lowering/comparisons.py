@@ -1,0 +1,75 @@
+"""A constraint's tree -> the residuals that must not be positive, or must be zero."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from frogleap.formula.graph import Node
+from frogleap.formula.lowering import loops
+from frogleap.formula.lowering.expressions import Lowering
+from frogleap.formula.lowering.frames import Frame
+from frogleap.formula.lowering.steps import Steps
+from frogleap.formula.syntax import tree
+from frogleap.formula.syntax.printing import brief
+from frogleap.formula.syntax.tree import FormulaError, Tree
+
+_RELATIONS: dict[str, Literal["<=", "<", "=="]] = {"<=": "<=", ">=": "<=", "<": "<", ">": "<", "==": "=="}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Holds where every element of `residual` stands in this relation to zero."""
+
+    residual: Node
+    relation: Literal["<=", "<", "=="]
+
+
+def comparisons_of(constraint: Tree, lowering: Lowering) -> tuple[Comparison, ...]:
+    return tuple(lowering.finish(_comparisons(constraint, lowering)))
+
+
+def _comparisons(constraint: Tree, lowering: Lowering) -> Steps[list[Comparison]]:
+    found: list[Comparison] = []
+    pending = [(constraint, lowering.root)]
+    while pending:
+        part, frame = pending.pop()
+        match part:
+            case tree.Group(inner=inner) | tree.Call(function="all", arguments=[inner]) | tree.Listing(items=[inner]):
+                pending.append((inner, frame))
+            case tree.Conjunction():
+                pending += [(link.operand, frame) for link in reversed(part.links)] + [(part.first, frame)]
+            case tree.Generator():
+                passes = yield from loops.passes(lowering, part, frame)
+                if passes.kept:
+                    raise FormulaError(
+                        "a constraint's `if` must not depend on the variables; use where(…)", part.position
+                    )
+                pending.append((part.body, passes.frame))
+            case tree.Comparisons():
+                found += yield from _chain(part, frame, lowering)
+            case tree.Disjunction():
+                advice = "for `a <= 0 or b <= 0`, write min(a, b) <= 0"
+                raise FormulaError(f"a constraint cannot use `or`; {advice}", part.links[0].position)
+            case tree.Call(function="any") | tree.Unary(operator="not"):
+                advice = "write max(x) >= 0 for any(x >= 0), and a <= b for not a > b"
+                raise FormulaError(f"a constraint cannot use `any` or `not`; {advice}", part.position)
+            case _:
+                advice = f"write for example `{brief(part)} <= 0`"
+                raise FormulaError(f"a constraint needs a comparison (<=, >= or ==); {advice}", 0)
+    return found
+
+
+def _chain(chain: tree.Comparisons, frame: Frame, lowering: Lowering) -> Steps[list[Comparison]]:
+    found = []
+    left = yield chain.first, frame
+    for operator, position, operand in chain.links:
+        if operator not in _RELATIONS:
+            raise FormulaError("a constraint cannot use `!=`; ask for a gap, as in abs(a - b) >= 1", position)
+        right = yield operand, frame
+        lowering.at(position)
+        residual = frame.apply("subtract", *((right, left) if operator.startswith(">") else (left, right))).node
+        if residual.length and frame.count:
+            found.append(Comparison(residual, _RELATIONS[operator]))
+        else:  # there is no element for which it could fail
+            found.append(Comparison(frame.graph.constant(0), "<="))
+        left = right
+    return found

@@ -1,0 +1,233 @@
+"""Tokens -> tree, by Lark's LALR parser. It uses no recursion, however long or deep the formula is."""
+
+from collections.abc import Callable, Container
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedToken, v_args
+
+from frogleap.formula.syntax import tree
+from frogleap.formula.syntax.headings import check_opening
+from frogleap.formula.syntax.pasted import plain_text
+from frogleap.formula.syntax.spreadsheet import check_same_in_spreadsheets
+from frogleap.formula.syntax.tokens import Scanner
+from frogleap.formula.syntax.tree import FormulaError, Tree, shortened, two_readings
+from frogleap.formula.syntax.vocabulary import NUMPY_EXTREMES, function_named
+
+
+@dataclass(frozen=True)
+class Formula:
+    tree: Tree
+    names: frozenset[str]  # every name that it uses and that no `for` of its own introduces
+
+
+def parse(
+    text: str, declared: Container[str], max_nesting: int, start: int = 0, from_spreadsheet: bool = False
+) -> Formula:
+    text = plain_text(text)
+    check_opening(text, start, declared)
+    tokens = Scanner(text, declared, max_nesting).scan(start)
+    if from_spreadsheet:
+        check_same_in_spreadsheets(tokens, text)
+    if not tokens:
+        raise FormulaError("the formula is empty; write one such as sum(x^2)", start)
+    state = _parser().parse_interactive("").parser_state
+    previous = None
+    try:
+        for token in tokens:
+            state.feed_token(token)
+            previous = token
+        parsed = state.feed_token(Token("$END", "", len(text)), is_end=True)
+    except UnexpectedToken as error:
+        raise _misplaced(error.token, previous, error.expected) from None
+    return Formula(parsed, _free_names(tokens))
+
+
+def _free_names(tokens: list[Token]) -> frozenset[str]:
+    used: set[str] = set()
+    introduced: set[str] = set()
+    names = used
+    for token in tokens:
+        if token.type in ("NAME", "CALLED_NAME"):
+            names.add(token.value)
+        elif token.type in ("FOR", "IN"):
+            names = introduced if token.type == "FOR" else used
+    return frozenset(used - introduced)
+
+
+def _misplaced(token: Token, previous: Token | None, expected: set[str]) -> FormulaError:
+    word = f"`{shortened(token.strip() or '*')}`"
+    if "NUMBER" in expected:
+        if previous is None:
+            return FormulaError(f"a formula cannot start with {word}; put a number or a name before it", _at(token))
+        advice = "for a percentage, write 0.05 or 5/100" if previous == "%" else "add one, or remove the operator"
+        if previous.type.startswith("OPEN") or previous.type == "COMMA":
+            advice = "add one"
+        place = _at(previous if token.type == "$END" else token)
+        return FormulaError(f"a number, a name or a bracket must follow `{previous}`; {advice}", place)
+    if token.type == "COMMA":
+        advice = (
+            "commas only separate a function's arguments or a list's items; write a decimal as 1.5, each constraint "
+            "by itself, and a cell of a table as a[i*columns + j]"
+        )
+    elif token.type == "COLON":
+        advice = "a colon only belongs in a slice such as x[1:], which counts from 0; for 1:n, write arange(1, n + 1)"
+    elif "ELSE" in expected and "FOR" not in expected:
+        advice = "a choice is written `a if condition else b`"
+    elif token.type == "IN" and "FOR" in expected:
+        advice = "for a range, write 0 <= a <= 1"
+    elif token.type in ("IN", "FOR") or expected & {"IN", "NAME"}:
+        advice = "a loop is written sum(x[i] for i in range(n))"
+    else:
+        advice = "check the operators and brackets before it"
+    found = "the formula ends too early" if token.type == "$END" else f"{word} cannot stand here"
+    return FormulaError(f"{found}; {advice}", _at(token))
+
+
+def _at(token: Token) -> int:
+    return token.start_pos or 0
+
+
+def _extending(kind: type[tree.Chain]) -> Callable[..., Tree]:
+    def extend(_: object, left: Tree, operator: Token, right: Tree) -> Tree:
+        chain = left if isinstance(left, kind) else kind(left.position, left)
+        chain.links.append(tree.Link(operator.value, _at(operator), right))
+        return chain
+
+    return extend
+
+
+def _without_bare_generator(items: list[Tree]) -> list[Tree]:
+    for item in items:
+        if len(items) > 1 and isinstance(item, tree.Generator):
+            raise FormulaError("beside other items, a `for` needs brackets that show what it repeats", item.position)
+    return items
+
+
+def _enclosed(part: Tree) -> Tree:
+    return tree.Group(part.position, part) if isinstance(part, tree.Chain) else part
+
+
+def _numpy_extreme(function: Token, arguments: list[Tree]) -> Tree:
+    name = NUMPY_EXTREMES[function.value]
+    if len(arguments) > 1:
+        first, second = f"{name}(a), as in NumPy, where b is an axis", f"{name}imum(a, b), element by element"
+        raise two_readings(f"{function}(a, b)", first, second, _at(function))
+    return tree.Call(_at(function), name, arguments)
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Tree]):
+    """One method for each alias in grammar.lark."""
+
+    add = _extending(tree.Sum)
+    multiply = _extending(tree.Product)
+    compare = _extending(tree.Comparisons)
+    both = _extending(tree.Conjunction)
+    either = _extending(tree.Disjunction)
+
+    def first(self, item: Any) -> list[Any]:
+        return [item]
+
+    def more(self, items: list[Any], _: Token | None, item: Any) -> list[Any]:
+        items.append(item)
+        return items
+
+    def more_loops(self, clauses: list[Any], loop: tree.Loop) -> list[Any]:
+        clauses.append(loop)
+        return clauses
+
+    def loop(self, _for: Token, names: list[Token], _in: Token, source: Tree) -> tree.Loop:
+        return tree.Loop([tree.Name(_at(name), name.value) for name in names], source)
+
+    def bracketed_loop(self, _for: Token, _open: Token, names: list[Token], _in: Token, source: Tree) -> tree.Loop:
+        return tree.Loop([tree.Name(_at(name), name.value) for name in names], source)
+
+    def generator(self, body: Tree, clauses: list[tree.Loop | Tree]) -> Tree:
+        return tree.Generator(body.position, body, clauses)
+
+    def conditional(self, chosen: Tree, keyword: Token, condition: Tree, _else: Token, otherwise: Tree) -> Tree:
+        return tree.Conditional(_at(keyword), chosen, condition, otherwise)
+
+    def unary(self, operator: Token, operand: Tree) -> Tree:
+        return tree.Unary(_at(operator), operator.value, operand)
+
+    def power(self, base: Tree, operator: Token, exponent: Tree) -> Tree:
+        return tree.Power(_at(operator), base, exponent)
+
+    def raised(self, base: Tree, opening: Token, exponent: Tree) -> Tree:
+        return tree.Power(_at(opening), base, exponent, raised=True)
+
+    def number(self, token: Token) -> Tree:
+        return tree.Number(_at(token), token.value, float(token))
+
+    def name(self, token: Token) -> Tree:
+        return tree.Name(_at(token), token.value)
+
+    def called_name(self, token: Token) -> Tree:
+        return tree.Name(_at(token), token.value, called=True)
+
+    def group(self, opening: Token, items: list[Tree]) -> Tree:
+        if len(items) == 1:
+            return tree.Group(_at(opening), items[0])
+        return tree.Listing(_at(opening), _without_bare_generator(items))
+
+    def listing(self, opening: Token, items: list[Tree]) -> Tree:
+        return tree.Listing(_at(opening), _without_bare_generator(items))
+
+    def bars(self, opening: Token, inner: Tree, order: Token | None) -> Tree:
+        function, arguments = "abs" if opening == "|" and not order else "norm", [inner]
+        # Doubled bars are a norm: nobody takes the absolute value twice.
+        if isinstance(inner, tree.Call) and inner.function == "abs" and inner.position == _at(opening) + 1:
+            function, arguments = "norm", inner.arguments
+        if order:
+            arguments.append(self.number(order))
+        return tree.Call(_at(opening), function, arguments)
+
+    def quotient(self, command: Token, _open: Token, above: Tree, between: Token, _below: Token, below: Tree) -> Tree:
+        if between != tree.JUXTAPOSED:
+            raise FormulaError("a fraction is written \\frac{a}{b}; remove this operator", _at(between))
+        divided = tree.Product(_at(command), _enclosed(above), [tree.Link("/", _at(command), _enclosed(below))])
+        return tree.Group(_at(command), divided)
+
+    def series(self, sign: Token, _for: Token, name: Token, _in: Token, *parts: Any) -> Tree:
+        first, _, last, body = parts
+        stop = tree.Sum(last.position, last, [tree.Link("+", last.position, tree.Number(last.position, "1", 1))])
+        loop = tree.Loop([tree.Name(_at(name), name.value)], tree.Call(_at(sign), "range", [first, stop]))
+        return tree.Call(_at(sign), sign.value, [tree.Generator(_at(sign), body, [loop])])
+
+    def arguments(self, _open: Token, items: list[Tree] | None) -> list[Tree]:
+        return _without_bare_generator(items or [])
+
+    def call(self, function: Token, arguments: list[Tree]) -> Tree:
+        if function.value in NUMPY_EXTREMES:
+            return _numpy_extreme(function, arguments)
+        return tree.Call(_at(function), function.value, arguments)
+
+    def method(self, source: Tree, function: Token, arguments: list[Tree]) -> Tree:
+        return self.call(function, [source, *arguments])
+
+    def power_of_call(self, function: Token, power: Token, arguments: list[Tree]) -> Tree:
+        if power.startswith("-"):
+            inverse = f"a{function}(…)" if function_named(f"a{function}") else "the inverse function"
+            exponent = shortened(power)
+            raise two_readings(f"{function}^{exponent}(…)", inverse, f"{function}(…)^{exponent}", _at(function))
+        exponent_tree = tree.Number(_at(power), power.value, float(power))
+        return tree.Power(_at(function), self.call(function, arguments), exponent_tree, True)
+
+    def index(self, source: Tree, opening: Token, index: Tree) -> Tree:
+        return tree.Index(_at(opening), source, index)
+
+    def subscript(self, source: Tree, opening: Token, index: Tree) -> Tree:
+        return tree.Index(_at(opening), source, index, is_subscript=True)
+
+    def slice(self, source: Tree, opening: Token, start: Tree | None, _: Token, stop: Tree | None, *rest: Any) -> Tree:
+        return tree.Slice(_at(opening), source, start, stop, rest[-1])
+
+
+@cache
+def _parser() -> Lark:
+    grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Builder())

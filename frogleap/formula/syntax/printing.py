@@ -1,0 +1,80 @@
+"""Tree -> plain text, with every product spelled out and brackets where precedence may surprise."""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from frogleap.formula.syntax import tree
+from frogleap.formula.syntax.tree import CENTRE_DOT, JUXTAPOSED, Tree, shortened
+
+_Pieces: TypeAlias = list[Tree | str]
+_CLOSED = (tree.Number, tree.Name, tree.Group, tree.Call, tree.Index, tree.Slice, tree.Listing)
+
+
+def reading(formula: Tree) -> str:
+    """The formula as it was understood. Reading this text again gives the same values."""
+    written = []
+    pending: _Pieces = [formula]
+    while pending:
+        piece = pending.pop()
+        if isinstance(piece, str):
+            written.append(piece)
+        elif isinstance(piece, tree.Name | tree.Number):
+            written.append(piece.text)
+        else:
+            pending += reversed(_pieces(piece))
+    return "".join(written)
+
+
+def brief(formula: Tree) -> str:
+    """Enough of the formula to recognise it in a message."""
+    return shortened(reading(formula))
+
+
+def _pieces(formula: Tree) -> _Pieces:
+    match formula:
+        case tree.Chain():
+            pieces: _Pieces = [formula.first]
+            for operator, _, operand in formula.links:
+                symbol = "*" if operator in (JUXTAPOSED, CENTRE_DOT) else operator
+                pieces += [symbol if symbol in ("*", "/") else f" {symbol} ", operand]
+            return pieces
+        case tree.Group():
+            inner = tree.ungrouped(formula)
+            return [inner] if isinstance(inner, tree.Number | tree.Call) else ["(", inner, ")"]
+        case tree.Power():
+            return [*_closed(formula.base), "^", *_closed(formula.exponent)]
+        case tree.Call():
+            return [formula.function, "(", *_listed(formula.arguments), ")"]
+        case tree.Index():
+            return [*_closed(formula.source), "[", formula.index, " - 1]" if formula.is_subscript else "]"]
+        case tree.Slice():
+            step: _Pieces = [":", formula.step] if formula.step else []
+            return [*_closed(formula.source), "[", formula.start or "", ":", formula.stop or "", *step, "]"]
+        case tree.Unary(operator="√"):
+            return ["sqrt(", tree.ungrouped(formula.operand), ")"]
+        case tree.Unary():
+            return ["not " if formula.operator == "not" else formula.operator, *_closed(formula.operand)]
+        case tree.Listing():
+            return ["[", *_listed(formula.items), "]"]
+        case tree.Conditional():
+            return [formula.chosen, " if ", formula.condition, " else ", formula.otherwise]
+    assert isinstance(formula, tree.Generator)
+    pieces = [formula.body]
+    for clause in formula.clauses:
+        if isinstance(clause, tree.Loop):
+            pieces += [" for ", *_listed(clause.names), " in ", clause.source]
+        else:
+            pieces += [" if ", clause]
+    return pieces
+
+
+def _closed(formula: Tree) -> _Pieces:
+    is_closed = isinstance(formula, _CLOSED) or (isinstance(formula, tree.Unary) and formula.operator == "√")
+    return [formula] if is_closed else ["(", formula, ")"]
+
+
+def _listed(items: Iterable[Tree]) -> _Pieces:
+    pieces: _Pieces = []
+    for item in items:
+        pieces += [", ", item]
+    return pieces[1:]
