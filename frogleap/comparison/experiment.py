@@ -15,8 +15,9 @@ from frogleap.problems.fields import excess, refuse
 from frogleap.problems.functions import FUNCTIONS
 from frogleap.run.admission import owners_of, read_algorithm, read_spec
 from frogleap.spec.field_types import Label, Number, Text, WholeNumber
+from frogleap.spec.jobs import JobSpec
 from frogleap.spec.messages import validated
-from frogleap.spec.models import MAX_SEED, Document, JobSpec, Point, ProblemSpec, draw_seed
+from frogleap.spec.models import MAX_SEED, Document, Point, ProblemSpec, draw_seed
 
 _STOP_RULES = ("budget", "target", "time_limit")
 _LONGEST_DEFAULT_LABEL = 60

@@ -15,7 +15,8 @@ from frogleap.problems.fields import excess, read_problem_fields, refuse
 from frogleap.problems.formulas import read_model
 from frogleap.problems.model import Definition, Evaluation, Model
 from frogleap.spec.field_types import Label
-from frogleap.spec.models import JobSpec, Point, ProblemSpec
+from frogleap.spec.jobs import JobSpec
+from frogleap.spec.models import Point, ProblemSpec
 
 _RUN_FIELDS = JobSpec.model_fields.keys() - ProblemSpec.model_fields.keys()
 # A check without points then needs no compiled code.

@@ -12,8 +12,9 @@ from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
 from frogleap.problems.fields import excess, read_problem_fields, refuse
 from frogleap.problems.formulas import read_model
 from frogleap.problems.model import Model
+from frogleap.spec.jobs import JobSpec
 from frogleap.spec.messages import validated
-from frogleap.spec.models import JobSpec, ProblemSpec, without_nulls
+from frogleap.spec.models import ProblemSpec, without_nulls
 from frogleap.spec.parameters import Parameters
 from frogleap.spec.variables import named_point_errors, point_errors
 

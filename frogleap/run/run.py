@@ -14,7 +14,7 @@ from frogleap.engines.search.wiring import Setup
 from frogleap.errors import FieldError, SpecError
 from frogleap.history import HistoryPoint
 from frogleap.run.admission import take_model
-from frogleap.spec.models import JobSpec
+from frogleap.spec.jobs import JobSpec
 
 # An engine returns about this often, so that the clock and Ctrl-C are noticed.
 _SLICE_SECONDS = 0.05

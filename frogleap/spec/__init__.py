@@ -7,8 +7,9 @@ Accepting a whole spec takes its formulas and its algorithm too, which lie in ro
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from frogleap.spec.jobs import JobSpec
 from frogleap.spec.messages import field_errors, validated
-from frogleap.spec.models import JobSpec, ProblemSpec, Variable
+from frogleap.spec.models import ProblemSpec, Variable
 
 if TYPE_CHECKING:
     from frogleap.run.admission import read_problem, read_spec

@@ -154,30 +154,3 @@ class ProblemSpec(Document):
             Variable(name=f"x{number}", lower=lower, upper=upper)
             for number, (lower, upper) in enumerate(self.bound_pairs(), start=1)
         ]
-
-
-class JobSpec(ProblemSpec):
-    """A problem, and how to search it."""
-
-    misplaced: ClassVar = {
-        "runs": "A job is one run. To repeat it, post an experiment.",
-        "wait": "It goes in the address, as in /jobs?wait=60.",
-        "spec": "Send the spec by itself, not the job that holds it.",
-    }
-
-    algorithm: Text = Field(
-        default_factory=str, description="Left out: `gc-sfla` for a `function`, `auto` for your own problem"
-    )
-    parameters: dict[Text, Any] = Field(default_factory=dict, description="The algorithm's own settings")
-    budget: WholeNumber = Field(
-        default_factory=int, ge=1, description="Evaluations, never exceeded. Left out: 10,000 for each variable"
-    )
-    seed: WholeNumber = Field(
-        default_factory=draw_seed, ge=0, le=MAX_SEED, description="The same seed gives the same run. Left out: drawn"
-    )
-    target: Number | None = Field(default=None, description="Stop at a feasible value this good")
-    time_limit: Number | None = Field(default=None, gt=0, description="Stop after this many seconds of running")
-    initial: Point | None = Field(
-        default=None, description="A starting point, as a list or by name. The answer is never worse than it"
-    )
-    name: Label | None = Field(default=None, description="A label of your own")

@@ -7,7 +7,8 @@ from pydantic import BaseModel
 
 from frogleap.common.names import simplified
 from frogleap.common.wording import shown, unknown
-from frogleap.spec.models import Document, JobSpec
+from frogleap.spec.jobs import JobSpec
+from frogleap.spec.models import Document
 from frogleap.spec.parameters import Parameters
 
 # From the name of a parameter, the algorithms that have it.

@@ -7,7 +7,8 @@ from app.api import create_app
 from app.routes.ask_tell import OpenBatch, Told
 from app.routes.documents import BestPoint, Job, Point
 from app.settings import PREFIX, Settings
-from frogleap.spec.models import JobSpec, Variable
+from frogleap.spec.jobs import JobSpec
+from frogleap.spec.models import Variable
 
 ROOT = Path(__file__).parents[2]
 SOURCE = "\n".join(file.read_text("utf-8") for part in ("app", "frogleap") for file in (ROOT / part).rglob("*.py"))

@@ -19,7 +19,7 @@ from frogleap.formula.bytecode.execution import point_rows
 from frogleap.formula.bytecode.interpreter import evaluate
 from frogleap.problems.domains import Domains
 from frogleap.problems.model import Model
-from frogleap.spec.models import JobSpec
+from frogleap.spec.jobs import JobSpec
 from frogleap.spec.parameters import Parameters
 
 
