@@ -6,6 +6,7 @@ import pytest
 from frogleap.formula.bytecode.assembler import assemble
 from frogleap.formula.bytecode.execution import run_program
 from frogleap.formula.graph import ELEMENTWISE, Graph
+from tests.formula.trying import named, problem_of
 
 RANDOM = np.random.default_rng(0)
 SPECIAL = np.array([0.0, -0.0, 1, -1, np.inf, -np.inf, np.nan, 5e-324, 2.0**-1022, 1.7976931348623157e308, 0.5, -2.5])
@@ -65,7 +66,32 @@ def test_the_elements_of_a_vector_get_the_same_bits_as_single_numbers(name):
     assert ulps_apart(together.ravel(), compute(name, rows.ravel())) == 0
 
 
-@pytest.mark.parametrize("name", [name for name in ELEMENTWISE if name != "whole_power"])  # that has its own tests
+SPELLED_OUT = {
+    "cbrt": "sign(a)*abs(a)^(1/3)",
+    "expm1": "where(abs(a) < 1, 2*exp(a/2)*sinh(a/2), exp(a) - 1)",
+    "log1p": "where(1 + a == 1, a, log(1 + a)*where(a < 1, a/((1 + a) - 1), 1))",
+    "asinh": "sign(a)*where(abs(a) > 1e8, log(abs(a)) + log(2), log1p(abs(a) + a^2/(1 + sqrt(1 + a^2))))",
+    "acosh": "where(abs(a) > 1e8, log(a) + log(2), log1p(a - 1 + sqrt(a - 1)*sqrt(a + 1)))",
+    "atanh": "(log1p(a) - log1p(-a))/2",
+}
+SPECIAL_FUNCTIONS = ["erf", "erfc", "gamma", "gammaln", "digamma", "trigamma", "expit"]
+
+
+@pytest.mark.parametrize("name", SPELLED_OUT)
+def test_a_smooth_function_has_the_bits_of_its_released_formula(name):
+    arguments = np.concatenate([ARGUMENTS[::50], SPECIAL])
+    model = problem_of(SPELLED_OUT[name], variables=named("a"))
+    np.testing.assert_array_equal(compute(name, arguments), model.evaluate(arguments).values)
+
+
+@pytest.mark.parametrize("name", SPECIAL_FUNCTIONS)
+def test_special_functions_agree_with_scipy(name):
+    arguments = np.concatenate([np.random.default_rng(0).uniform(-25, 25, 2000), [0, -3, 1, 1e-9, 200, np.inf, np.nan]])
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(compute(name, arguments), ELEMENTWISE[name].reference(arguments), 1e-12, 1e-13)
+
+
+@pytest.mark.parametrize("name", sorted(ELEMENTWISE.keys() - {"whole_power", *SPELLED_OUT, *SPECIAL_FUNCTIONS}))
 def test_zeros_infinities_and_nan_behave_as_in_numpy(name):
     reference = ELEMENTWISE[name].reference
     columns = [grid.ravel() for grid in np.meshgrid(*[SPECIAL] * getattr(reference, "nin", 3))]

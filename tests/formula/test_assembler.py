@@ -10,7 +10,12 @@ from frogleap.formula.graph import ELEMENTWISE, Graph, TooLarge
 from frogleap.limits import Limits
 
 LENGTHS = [1, 2, 7, CHUNK - 1, CHUNK, CHUNK + 1, 3 * CHUNK, 200]
+SELECTIONS = ["lookup", "sort", "argsort", "shop"]
 EMPTY = {"sum": 0.0, "prod": 1.0, "min": np.nan, "max": np.nan}
+
+
+def divisors(number):
+    return [each for each in range(1, number + 1) if number % each == 0]
 
 
 def grow(graph, values, random):
@@ -20,7 +25,8 @@ def grow(graph, values, random):
         nodes = [node for node in values if length is None or node.length in (1, length)]
         return nodes[-1 - min(int(random.exponential(4)), len(nodes) - 1)]
 
-    source, kind = pick(), random.choice(["apply"] * 5 + ["constant", "slice", "gather", "join", "reduce", "cumsum"])
+    source = pick()
+    kind = random.choice(["apply"] * 5 + ["constant", "slice", "gather", "join", "reduce", "cumsum", *SELECTIONS])
     rows, length = values[source], random.choice(LENGTHS)
     edges = np.sort([0, source.length, *random.integers(0, source.length + 1, random.choice([0, 0, 1, 6, CHUNK + 9]))])
     segments = np.split(rows, edges[1:-1], axis=1)
@@ -36,6 +42,21 @@ def grow(graph, values, random):
         return graph.concatenate([source, other]), np.hstack([rows, values[other]])
     if kind == "cumsum":
         return graph.cumsum(source, edges), np.hstack([np.cumsum(part, axis=1) for part in segments])
+    if kind == "lookup":
+        index = pick()
+        wanted = np.where((values[index] >= 0) & (values[index] < source.length), values[index], -1).astype(int)
+        table = np.column_stack([rows, np.full(len(rows), np.nan)])
+        return graph.lookup(source, index), np.take_along_axis(table, wanted, axis=1)
+    if kind in ("sort", "argsort"):
+        parts = [getattr(np, kind)(part, axis=1, kind="stable") for part in segments]
+        return getattr(graph, kind)(source, edges), np.hstack(parts).astype(float)
+    if kind == "shop":
+        machines = random.choice(divisors(source.length))
+        jobs = random.choice(divisors(source.length // machines))
+        times = np.pad(rows.reshape(len(rows), -1, jobs, machines), [(0, 0), (0, 0), (1, 0), (1, 0)])
+        for job, machine in np.ndindex(jobs, machines):
+            times[..., job + 1, machine + 1] += np.maximum(times[..., job, machine + 1], times[..., job + 1, machine])
+        return graph.completion_times(source, int(jobs), int(machines)), times[..., 1:, 1:].reshape(rows.shape)
     if kind == "reduce":
         name = random.choice(["sum", "sum", "min", "max", "prod"])
         if name == "prod":
@@ -76,6 +97,15 @@ def test_working_memory_does_not_grow_with_the_data():
         return assemble(graph, [graph.reduce("sum", squared_error(graph, count))]).memory.nbytes
 
     assert working_bytes(500_000) == working_bytes(1000)
+
+
+def test_a_constant_table_is_stored_once_for_all_lanes():
+    graph = Graph(2)
+    table = graph.constant(np.arange(100_000.0) * 2)
+    program = assemble(graph, [graph.lookup(table, graph.element(graph.variables, k)) for k in (0, 1)])
+    assert len(program.constants) == 100_000 and program.memory.nbytes < 1000
+    points = np.array([[0, 99_999], [-1, 100_000], [2.5, np.nan], [np.inf, -0.0]])
+    np.testing.assert_array_equal(run_program(program, points), [[0, 199_998], *[[np.nan] * 2] * 2, [np.nan, 0]])
 
 
 def test_a_vector_that_must_be_held_whole_counts_toward_the_memory_limit():

@@ -10,17 +10,20 @@ import numpy as np
 from frogleap.compiled.lanes import LANES, aligned_zeros, padded
 from frogleap.formula.bytecode.fusion import FUSED, fuse
 from frogleap.formula.bytecode.instructions import CHUNK, INSTRUCTION, Op, Operand, Program
+from frogleap.formula.bytecode.rewriting import rewrite
 from frogleap.formula.graph import ELEMENTWISE, REDUCTIONS, Graph, Node, needed_by
 
 # Each element of these needs only the same element of its inputs, so it can be made one chunk at a time.
-_STREAMABLE = {*ELEMENTWISE, *FUSED, "gather", "constant"}
-_READS_BY_CHUNK = {*ELEMENTWISE, *FUSED, *REDUCTIONS}
+_STREAMABLE = {*ELEMENTWISE, *FUSED, "gather", "constant", "lookup", "lookup_constant"}
+_READS_BY_CHUNK = {*ELEMENTWISE, *FUSED, *REDUCTIONS, "lookup", "lookup_constant"}
+_SORTS = {"sort", "argsort"}
+_MADE_WHOLE = {*_SORTS, "cumsum", "completion_times"}
 _NO_OPERAND = Operand()
 
 
 def assemble(graph: Graph, outputs: Sequence[Node]) -> Program:
     """A program that gives the elements of these nodes, one after another. Raises TooLarge past the memory limit."""
-    return _Assembler(graph, fuse(outputs)).program()
+    return _Assembler(graph, fuse(rewrite(outputs))).program()
 
 
 class _Memory:
@@ -123,6 +126,8 @@ class _Assembler:
             roots[node] = root = (next(iter(readers[node])) or node) if streamed else node
             for operand in node.operands:
                 readers[operand].add(root if node.operation in _READS_BY_CHUNK else None)
+            if node.operation == "lookup":
+                readers[node.operands[0]].add(None)
         members = defaultdict(list)
         for node in nodes:
             if node in roots:
@@ -139,7 +144,7 @@ class _Assembler:
             self._place(root, self.memory.fresh(root.length))
             self.presets.append(root)
         else:
-            out = self._place(root, self.memory.take(root.length))
+            out = self._place(root, self.memory.take(root.length * (2 if root.operation in _SORTS else 1)))
             if root.operation == "concatenate":
                 at = out.at
                 for part in root.operands:
@@ -169,7 +174,7 @@ class _Assembler:
                 if last_use[operand] is node and operand in buffers:
                     self.memory.release(buffers.pop(operand).at)
         length = root.operands[0].length if root.operation in REDUCTIONS else root.length
-        if length > CHUNK and root.operation != "cumsum":
+        if length > CHUNK and root.operation not in _MADE_WHOLE:
             self._emit(Op.NEXT_CHUNK, length, _NO_OPERAND, [], first_instruction)
 
     def _emit_node(self, node: Node, out: Operand, inputs: list[Operand]) -> None:
@@ -178,7 +183,14 @@ class _Assembler:
             self._emit(op, node.length, out, inputs, self.constants.position(node, node.detail))
         elif op == Op.GATHER:
             self._emit(op, node.length, out, inputs, self.indices.position(node, node.detail))
-        elif op == Op.CUMSUM or node.operation in REDUCTIONS:
+        elif op == Op.LOOKUP:
+            self._emit(op, node.length, out, inputs, 0, node.operands[0].length)
+        elif op == Op.LOOKUP_CONSTANT:
+            table = node.detail
+            self._emit(op, node.length, out, inputs, self.constants.position(table, table.detail), table.length)
+        elif op == Op.COMPLETION_TIMES:
+            self._emit(op, node.length, out, inputs, *node.detail)
+        elif node.operation in _MADE_WHOLE or node.operation in REDUCTIONS:
             edges = node.detail
             detail, segments = (0, 0) if edges is None else (self.indices.position(node, edges), len(edges) - 1)
             self._emit(op, node.operands[0].length, out, inputs, detail, segments)

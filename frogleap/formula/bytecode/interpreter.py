@@ -6,9 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from frogleap.common.arrays import Floats, Integers
-from frogleap.compiled import inline, kernel, lanes, maths
+from frogleap.compiled import inline, kernel, lanes, maths, special
 from frogleap.compiled.lanes import LANES, Reals, first_lanes, load, spread, store, where
 from frogleap.formula.bytecode.instructions import CHUNK, Op, Program
+from frogleap.formula.bytecode.selections import select
 
 _Source: TypeAlias = tuple[int, int]  # where an operand begins in memory, and its step
 
@@ -63,6 +64,8 @@ def _execute(program: Program) -> None:
         elif op == Op.NEXT_CHUNK:
             start = start + CHUNK if start + CHUNK < instruction.length else 0
             position = instruction.detail if start else position
+        elif op <= Op.COMPLETION_TIMES:
+            select(instruction, program, start, count)
         else:
             for i in range(count):
                 for index in range(LANES):
@@ -114,6 +117,8 @@ def _compare(op: int, memory: Floats, out: int, a: _Source, b: _Source, count: i
             result = maths.minimum(x, y)
         elif op == Op.MAXIMUM:
             result = maths.maximum(x, y)
+        elif op == Op.SCALE:
+            result = where((x == 0.0) | (y == 0.0), 0.0, x * y)
         elif op == Op.LESS:
             result = where(x < y, 1.0, 0.0)
         elif op == Op.LESS_EQUAL:
@@ -256,4 +261,19 @@ def _library_function(op: int, x: float, y: float) -> float:
         return math.atan(x)
     if op == Op.SINH:
         return math.sinh(x)
-    return math.cosh(x) if op == Op.COSH else math.tanh(x)
+    if op == Op.COSH:
+        return math.cosh(x)
+    return math.tanh(x) if op == Op.TANH else _special_function(op, x)
+
+
+@kernel
+def _special_function(op: int, x: float) -> float:
+    if op == Op.ERF:
+        return math.erf(x)
+    if op == Op.ERFC:
+        return math.erfc(x)
+    if op == Op.GAMMA:
+        return special.gamma(x)
+    if op == Op.GAMMALN:
+        return math.lgamma(x)
+    return special.digamma(x) if op == Op.DIGAMMA else special.trigamma(x)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frogleap.common.arrays import Integers
+from frogleap.formula.graph.expansions import EXPANSIONS
 from frogleap.formula.graph.nodes import Node
 from frogleap.formula.graph.operations import OPERATIONS
 from frogleap.limits import DEFAULT_LIMITS, Limits
@@ -45,10 +46,20 @@ class Graph:
         if length == 0:
             return self.constant(())
         if all(node.constant is not None for node in operands):
+            if operation in EXPANSIONS:
+                return self.expansion(operation, *operands)
             return self._fold(operation, operands, row.work * length, row.reference)
         if operation == "power" and (cheaper := self._cheaper_power(*operands)):
             return cheaper
         return self._node(operation, length, operands, work=row.work * length)
+
+    def expansion(self, operation: str, operand: Node) -> Node:
+        """An operation of EXPANSIONS, spelled out."""
+
+        def apply(name: str, *parts: Node | float) -> Node:
+            return self.apply(name, *(part if isinstance(part, Node) else self.constant(part) for part in parts))
+
+        return EXPANSIONS[operation](apply, operand)
 
     def gather(self, source: Node, indices: ArrayLike) -> Node:
         """The elements at these positions, each in range(source.length). Evenly spaced ones cost nothing."""
@@ -109,10 +120,47 @@ class Graph:
             return self._computed(OPERATIONS["cumsum"].reference, source.constant, edges)
         return self._node("cumsum", source.length, (source,), edges, work=source.length + len(edges))
 
+    def lookup(self, table: Node, index: Node) -> Node:
+        """An element of `table` for each element of `index`: NaN where that is out of range, or not whole."""
+        row = OPERATIONS["lookup"]
+        if index.constant is None:
+            return self._node("lookup", index.length, (table, index), work=row.work * index.length)
+        wanted = index.constant
+        found = (wanted >= 0) & (wanted < table.length) & (wanted == np.floor(wanted))
+        source = table if found.all() else self.concatenate([table, self.constant(np.nan)])
+        return self.gather(source, np.where(found, wanted, table.length))
+
+    def sort(self, source: Node, segments: Integers | None = None) -> Node:
+        """Each segment in rising order, with NaN last."""
+        return self._ordered("sort", source, segments)
+
+    def argsort(self, source: Node, segments: Integers | None = None) -> Node:
+        """The positions, counted from its own start, that sort each segment. Equal elements keep their order."""
+        return self._ordered("argsort", source, segments)
+
+    def completion_times(self, durations: Node, jobs: int, machines: int) -> Node:
+        """When each job leaves each machine. `durations` has a row for each job, and may hold several shops in turn."""
+        row = OPERATIONS["completion_times"]
+        if durations.length == 0:
+            return durations
+        if durations.constant is not None:
+            self._charge_folding(row.work * durations.length + 1000 * (jobs + machines))
+            return self._computed(row.reference, durations.constant, (jobs, machines))
+        work = row.work * durations.length
+        return self._node("completion_times", durations.length, (durations,), (jobs, machines), work=work)
+
     def reserve(self, elements: float) -> None:
         """Refuse now if there is no time or room left to lay out this many positions."""
         self._charge_folding(_POSITION_WORK * int(min(elements, 2.0**62)))
         self.check_memory(_POSITION_BYTES * int(elements))
+
+    def _ordered(self, operation: str, source: Node, segments: Integers | None) -> Node:
+        edges = np.array([0, source.length] if segments is None else segments, dtype=np.int64)
+        depth = int(np.diff(edges).max(initial=0)).bit_length()
+        if source.constant is not None:
+            self._charge_folding(source.length * depth + 1000 * len(edges))
+            return self._computed(OPERATIONS[operation].reference, source.constant, edges)
+        return self._node(operation, source.length, (source,), edges, work=source.length * depth**2 + len(edges))
 
     def _cheaper_power(self, base: Node, exponent: Node) -> Node | None:
         if exponent.constant is None or exponent.length != 1:

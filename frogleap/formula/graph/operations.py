@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from enum import Enum, IntEnum, auto
 from functools import partial
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ class Form(Enum):
     ELEMENTWISE = auto()
     REDUCTION = auto()  # of the whole vector, or of each segment whose edges are in `detail`
     ARRANGEMENT = auto()  # moves or adds up elements, so it is linear
+    SELECTION = auto()  # picks elements by the values of its operands
 
 
 class Smoothness(IntEnum):
@@ -49,6 +51,49 @@ def _sliced(values: Floats, run: tuple[int, int, int]) -> Floats:
     return values[start + step * np.arange(count)]
 
 
+def _looked_up(table: Floats, index: Floats) -> Floats:
+    found = (index >= 0) & (index < len(table)) & (index == np.floor(index))
+    values = np.full(len(index), np.nan)
+    values[found] = table[index[found].astype(np.int64)]
+    return values
+
+
+def _ordered(function: Callable[..., Any], values: Floats, edges: Integers) -> Floats:
+    return np.concatenate([function(part, kind="stable") for part in np.split(values, edges[1:-1])])
+
+
+def _completion_times(durations: Floats, shape: tuple[int, int]) -> Floats:
+    jobs, machines = shape
+    shops = durations.reshape(-1, jobs, machines)
+    times = np.zeros((len(shops), jobs + 1, machines + 1))
+    for diagonal in range(jobs + machines - 1):  # its cells need only the diagonal before
+        job = np.arange(max(0, diagonal - machines + 1), min(jobs, diagonal + 1))
+        machine = diagonal - job
+        ready = np.maximum(times[:, job, machine + 1], times[:, job + 1, machine])
+        times[:, job + 1, machine + 1] = ready + shops[:, job, machine]
+    return times[:, 1:, 1:].ravel()
+
+
+class _Function(NamedTuple):
+    """Like a ufunc, it tells its number of operands."""
+
+    compute: Callable[..., Any]
+    nin: int = 1
+
+    def __call__(self, *operands: Floats) -> Any:
+        return self.compute(*operands)
+
+
+def _special(name: str, *leading: int) -> _Function:
+    """SciPy takes a tenth of a second to import, so that waits for the first use."""
+    return _Function(lambda values: getattr(import_module("scipy.special"), name)(*leading, values))
+
+
+def _trigamma(values: Floats) -> Any:
+    direct = _special("polygamma", 1)(np.where(values < 0, 1 - values, values))  # SciPy's is slow below 0
+    return np.where(values < 0, (np.pi / np.sin(np.pi * (values - np.rint(values)))) ** 2 - direct, direct)
+
+
 _each = partial(Operation, Form.ELEMENTWISE)
 _KINKED, _JUMPING = Smoothness.KINKED, Smoothness.JUMPING
 
@@ -59,6 +104,10 @@ OPERATIONS = {
     "gather": Operation(Form.ARRANGEMENT, np.take, 1),
     "concatenate": Operation(Form.ARRANGEMENT, lambda *parts: np.concatenate([(), *parts]), 1),
     "cumsum": Operation(Form.ARRANGEMENT, _accumulated, 1),
+    "lookup": Operation(Form.SELECTION, _looked_up, 4, _JUMPING),  # of a table and an index
+    "sort": Operation(Form.SELECTION, partial(_ordered, np.sort), 1, _KINKED),  # work is for each round of comparisons
+    "argsort": Operation(Form.SELECTION, partial(_ordered, np.argsort), 1, _JUMPING),
+    "completion_times": Operation(Form.SELECTION, _completion_times, 3, _KINKED),  # `detail` is (jobs, machines)
     "sum": Operation(Form.REDUCTION, partial(_reduced, np.add, 0.0), 1),
     "prod": Operation(Form.REDUCTION, partial(_reduced, np.multiply, 1.0), 1),
     "min": Operation(Form.REDUCTION, partial(_reduced, np.minimum, np.nan), 1, _KINKED),
@@ -66,6 +115,8 @@ OPERATIONS = {
     "add": _each(np.add, 1),
     "subtract": _each(np.subtract, 1),
     "multiply": _each(np.multiply, 1),
+    # A product that is 0 where either factor is, even beside inf or NaN. Derivatives need it.
+    "scale": _each(_Function(lambda a, b: np.where((a == 0) | (b == 0), 0.0, a * b), 2), 2),
     "divide": _each(np.divide, 2),
     "mod": _each(np.mod, 30, _JUMPING),
     "power": _each(np.power, 30),
@@ -99,6 +150,20 @@ OPERATIONS = {
     "sinh": _each(np.sinh, 30),
     "cosh": _each(np.cosh, 30),
     "tanh": _each(np.tanh, 30),
+    "erf": _each(_special("erf"), 30),
+    "erfc": _each(_special("erfc"), 30),
+    "gamma": _each(_special("gamma"), 60),
+    "gammaln": _each(_special("gammaln"), 60),
+    "digamma": _each(_special("digamma"), 60),
+    "trigamma": _each(_Function(_trigamma), 60),
+    # These are evaluated by their EXPANSIONS.
+    "cbrt": _each(np.cbrt, 33),
+    "expm1": _each(np.expm1, 48),
+    "log1p": _each(np.log1p, 14),
+    "asinh": _each(np.arcsinh, 33),
+    "acosh": _each(np.arccosh, 31),
+    "atanh": _each(np.arctanh, 32),
+    "expit": _each(_special("expit"), 9),
 }
 ELEMENTWISE = {name: row for name, row in OPERATIONS.items() if row.form is Form.ELEMENTWISE}
 REDUCTIONS = {name: row for name, row in OPERATIONS.items() if row.form is Form.REDUCTION}
