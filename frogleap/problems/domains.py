@@ -2,25 +2,33 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
 
 from frogleap.common.arrays import Flags, Floats
 from frogleap.spec.models import ProblemSpec, Variable
+from frogleap.spec.variables import ends_of
 
 
 @dataclass(frozen=True, eq=False)
 class Domains:
     """A variable is real, or goes from `lower` in steps, or takes listed values. Equal bounds fix it."""
 
-    lower: Floats  # the smallest value allowed
-    upper: Floats  # the largest
+    lower: Floats  # the smallest value allowed, or -inf
+    upper: Floats  # the largest, or inf
     step: Floats  # 1 for an integer with no step of its own; 0 for a real or listed variable
     steps: Floats  # how many of them lead from `lower` to `upper`
     logarithmic: Flags
     listed: Mapping[int, Floats]  # by the variable's position: its values, rising
+    # Both of these go from 0 in steps of 1.
+    unordered: Flags = field(default=None)  # type: ignore[assignment]  # it stands for one of its `choices`
+    permutations: list[range] = field(default_factory=list)  # the positions of each
+
+    def __post_init__(self) -> None:
+        if self.unordered is None:
+            object.__setattr__(self, "unordered", np.zeros(len(self), np.bool_))
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -35,28 +43,56 @@ class Domains:
     def fixed(self) -> Flags:
         return self.lower == self.upper  # type: ignore[no-any-return]
 
+    @property
+    def open(self) -> Flags:
+        """Where a bound is missing."""
+        return np.isinf(self.lower) | np.isinf(self.upper)  # type: ignore[no-any-return]
+
 
 def domains_of(spec: ProblemSpec) -> Domains:
+    lower, upper, step, steps = np.zeros((4, spec.dimension))
+    logarithmic, unordered = np.zeros((2, spec.dimension), np.bool_)
+    listed: dict[int, Floats] = {}
+    permutations = []
     if spec.variables is None:
-        lower, upper = np.broadcast_to(np.array(spec.bounds, dtype=np.float64), (spec.dimension, 2)).T.copy()
-        return Domains(lower, upper, np.zeros(len(lower)), np.zeros(len(lower)), np.zeros(len(lower), np.bool_), {})
-    lower, upper, step, steps = np.array(list(map(_range, spec.variables)), dtype=np.float64).T.copy()
-    logarithmic = np.array([variable.scale == "log" for variable in spec.variables])
-    listed = {position: np.unique(each.values) for position, each in enumerate(spec.variables) if each.values}
-    return Domains(lower, upper, step, steps, logarithmic, listed)
+        ends = np.array(spec.bounds or [None, None], dtype=np.float64)
+        lower[:], upper[:] = np.where(np.isnan(ends), [-np.inf, np.inf], ends).T
+    start = 0
+    for variable in spec.variables or ():
+        part = slice(start, start := start + variable.size)
+        lower[part], upper[part], step[part], steps[part] = _range(variable)
+        logarithmic[part], unordered[part] = variable.scale == "log", variable.choices is not None
+        if variable.values:
+            listed |= dict.fromkeys(range(part.start, part.stop), np.unique(variable.values))
+        elif variable.type == "permutation":
+            permutations.append(range(part.start, part.stop))
+    return Domains(lower, upper, step, steps, logarithmic, listed, unordered, permutations)
 
 
-def _range(variable: Variable) -> tuple[float, float, float, float]:
+def _range(variable: Variable) -> tuple[Floats | float, Floats | float, float, Floats | float]:
     if variable.values is not None:
         return min(variable.values), max(variable.values), 0, 0
-    lower, upper, step = variable.lower or 0.0, variable.upper or 0.0, variable.step
-    if variable.type == "integer":
-        lower, upper, step = math.ceil(lower), math.floor(upper), step or 1
-    if step is None:
-        return lower, upper, 0, 0
+    if variable.choices is not None or variable.type == "permutation":
+        last = (len(variable.choices) if variable.choices else variable.size) - 1
+        return 0, last, 1, last
+    lower, upper = ends_of(variable)
+    if variable.type != "real":
+        lower, upper = np.ceil(lower) + 0.0, np.floor(upper) + 0.0  # never -0
+    if variable.step is None:
+        return (lower, upper, 0, 0) if variable.type == "real" else (lower, upper, 1, upper - lower)
+    pairs = list(zip(lower.tolist(), upper.tolist(), strict=True))
+    grids = {pair: _grid(*pair, variable.step) for pair in set(pairs)}
+    upper, steps = np.array([grids[pair] for pair in pairs]).T
+    return lower, upper, variable.step, steps
+
+
+def _grid(lower: float, upper: float, step: float) -> tuple[float, float]:
+    """The last value within the bounds, and the steps that lead to it."""
+    if math.isinf(upper):
+        return upper, math.inf
     first, last, stride = map(as_typed, (lower, upper, step))
     steps = math.floor((last - first) / stride + Fraction(1, 10**9))
-    return lower, min(float(first + steps * stride), upper), step, steps
+    return min(float(first + steps * stride), upper), float(steps)
 
 
 def as_typed(number: float) -> Fraction:

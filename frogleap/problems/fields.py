@@ -7,7 +7,9 @@ from typing import Any, TypeVar
 from frogleap.common.wording import shown, unknown
 from frogleap.errors import FieldError, SpecError
 from frogleap.limits import Limits
+from frogleap.problems.data import data_errors
 from frogleap.problems.functions import FUNCTIONS, Function, find_function
+from frogleap.spec.arrays import count_of
 from frogleap.spec.messages import MAX_ERRORS, validated
 from frogleap.spec.models import ProblemSpec
 from frogleap.spec.unknown_fields import Owners, no_owners
@@ -65,8 +67,9 @@ def _count_errors(raw: Any, limits: Limits) -> Iterator[FieldError]:
 
 
 def _objective_errors(spec: ProblemSpec) -> Iterator[FieldError]:
-    given = [field for field in ("function", "expression", "external") if getattr(spec, field) not in (None, False)]
-    rule = "A problem needs exactly one of `function`, `expression` and `external`"
+    kinds = ("function", "expression", "fit", "external")
+    given = [field for field in kinds if getattr(spec, field) not in (None, False)]
+    rule = "A problem needs exactly one of `function`, `expression`, `fit` and `external`"
     if not given:
         yield FieldError(
             "expression", f'{rule}; received none. Add one, such as "function": "sphere" or "expression": "sum(x^2)".'
@@ -93,7 +96,7 @@ def _unknown_name_errors(spec: ProblemSpec) -> Iterator[FieldError]:
 
 
 def _missing_space_errors(spec: ProblemSpec) -> Iterator[FieldError]:
-    if spec.variables is not None:
+    if spec.variables is not None or spec.fit is not None:
         return
     if not spec.dimension and not spec.has_a_pair_each:
         yield FieldError(
@@ -101,10 +104,10 @@ def _missing_space_errors(spec: ProblemSpec) -> Iterator[FieldError]:
             "The number of variables is required, and was left out. "
             "Give `dimension`, a pair of `bounds` for each variable, or `variables`.",
         )
-    if spec.bounds is None and spec.function is None and (spec.expression is not None or spec.external):
+    if spec.bounds is None and spec.function is None and spec.external:
         yield FieldError(
             "bounds",
-            "Your own problem needs a range to search, and none was given. "
+            "An `external` job needs a range to search, and none was given. "
             'Add "bounds": [lower, upper], a pair for each variable, or `variables`.',
         )
 
@@ -117,7 +120,7 @@ def _read_dimension(spec: ProblemSpec) -> int:
             )
         )
     if spec.variables is not None:
-        field, implied = "variables", len(spec.variables)
+        field, implied = "variables", sum(variable.size for variable in spec.variables)
     elif spec.has_a_pair_each:
         field, implied = "bounds", len(spec.bound_pairs())
     else:
@@ -147,13 +150,16 @@ def _function_defaults(spec: ProblemSpec, function: Function, dimension: int) ->
 
 
 def _size_errors(spec: ProblemSpec, limits: Limits) -> Iterator[FieldError]:
-    yield from excess("dimension", "variables", spec.dimension, limits, "max_variables")
-    numbers = sum(len(datum) if isinstance(datum, list) else 1 for datum in spec.data.values())
+    yield from excess(
+        "variables" if spec.variables else "dimension", "variables", spec.dimension, limits, "max_variables"
+    )
+    numbers = sum(map(count_of, spec.data.values()))
     yield from excess("data", "numbers", numbers, limits, "max_data_values")
-    choices = sum(len(variable.values or ()) for variable in spec.variables or ())
+    choices = sum(len(variable.values or ()) * variable.size for variable in spec.variables or ())
     yield from excess("variables", "listed values", choices, limits, "max_data_values")
     characters = {
         "expression": len(spec.expression or ""),
+        "fit": len(spec.fit or "") + len(spec.sigma or ""),
         "constraints": sum(map(len, spec.constraints)),
         "definitions": sum(map(len, spec.definitions.values())),
     }
@@ -164,10 +170,12 @@ def _size_errors(spec: ProblemSpec, limits: Limits) -> Iterator[FieldError]:
 def _space_errors(spec: ProblemSpec) -> Iterator[FieldError]:
     if spec.variables is not None:
         for index, variable in enumerate(spec.variables):
-            yield from variable_errors(f"variables[{index}]", variable)
+            yield from variable_errors(f"variables[{index}]", variable, spec.has_formula)
     elif spec.has_a_pair_each:
-        for index, pair in enumerate(spec.bound_pairs()):
-            yield from range_errors(f"bounds[{index}]", *pair)
-    else:
-        yield from range_errors("bounds", *spec.bound_pairs()[0])
+        for index, (lower, upper) in enumerate(spec.bound_pairs()):
+            yield from range_errors(f"bounds[{index}]", lower, upper, spec.has_formula)
+    elif spec.bounds is not None:
+        lower, upper = spec.bound_pairs()[0]
+        yield from range_errors("bounds", lower, upper, spec.has_formula)
+    yield from data_errors(spec)
     yield from name_errors(spec)

@@ -1,9 +1,6 @@
 """Reads all the formulas of a spec into one graph, and says in which field and column one goes wrong."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,41 +12,21 @@ from frogleap.formula.lowering.comparisons import comparisons_of
 from frogleap.formula.lowering.expressions import Lowering
 from frogleap.formula.lowering.scope import NUMBERED, Scope
 from frogleap.formula.syntax import tree
-from frogleap.formula.syntax.headings import Heading, end_of_label, find_heading
+from frogleap.formula.syntax.headings import Heading, find_heading, find_label
 from frogleap.formula.syntax.parser import Formula, parse
 from frogleap.formula.syntax.printing import brief, reading
 from frogleap.formula.syntax.tree import FormulaError
 from frogleap.formula.syntax.vocabulary import function_named, normal_name
 from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
-from frogleap.problems.domains import domains_of
+from frogleap.problems.blocks import blocks_of, check_named, named_rows
+from frogleap.problems.data import data_of
+from frogleap.problems.domains import Domains, domains_of
 from frogleap.problems.functions import FUNCTIONS
 from frogleap.problems.instances import transformed
 from frogleap.problems.model import Constraint, Definition, Model
+from frogleap.problems.sources import Source
 from frogleap.spec.models import ProblemSpec
-
-
-class _Source(NamedTuple):
-    field: str
-    text: str
-    start: int = 0  # past a leading `f(x) =`
-    from_spreadsheet: bool = False
-
-    def past(self, heading: Heading | None) -> "_Source":
-        return self._replace(start=heading.end, from_spreadsheet=heading.from_spreadsheet) if heading else self
-
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        try:
-            yield
-        except FormulaError as error:
-            raise self.refusal(error) from None
-
-    def refusal(self, error: FormulaError) -> SpecError:
-        line = self.text.count("\n", 0, error.position) + 1
-        column = error.position - self.text.rfind("\n", 0, error.position)
-        place = f"Line {line}, column {column}" if "\n" in self.text.strip() or line > 1 else f"Column {column}"
-        stop = "" if error.message.endswith("?") else "."
-        return SpecError(FieldError(self.field, f"{place}: {error.message}{stop}", line, column))
+from frogleap.spec.variables import ends_of
 
 
 class _Formulas:
@@ -57,29 +34,30 @@ class _Formulas:
 
     def __init__(self, spec: ProblemSpec) -> None:
         self.variables = [normal_name(variable.name) for variable in spec.variables or ()]
-        self.data = {normal_name(name): values for name, values in spec.data.items()}
-        self.declared = {*self.variables, *self.data, *map(normal_name, spec.definitions)}
+        self.declared = {*self.variables, *map(normal_name, [*spec.data, *spec.definitions])}
         self.vector_name = "x"
         self.objective = None
         if spec.expression is not None:
             heading = self._heading(spec.expression)
-            self.objective = _Source("expression", spec.expression).past(heading)
+            self.objective = Source("expression", spec.expression).past(heading)
             if heading:
                 self._adopt(heading.parameters, spec.dimension)
         self.constraints = [self._constraint(index, text) for index, text in enumerate(spec.constraints)]
         self.definitions = {}
         for name, text in spec.definitions.items():
             heading = self._heading(text, normal_name(name))
-            self.definitions[normal_name(name)] = _Source(f"definitions.{printable(name)}", text).past(heading)
+            self.definitions[normal_name(name)] = Source(f"definitions.{printable(name)}", text).past(heading)
 
-    def _constraint(self, index: int, text: str) -> _Source:
+    def _constraint(self, index: int, text: str) -> Source:
         """`g(x) =` before a comparison is a label. Otherwise, the name is more likely misspelt."""
-        source = _Source(f"constraints[{index}]", text, end_of_label(text))
+        label, start = find_label(text)
+        source = Source(f"constraints[{index}]", text, start, label=label)
         heading = self._heading(text, start=source.start)
         if heading and heading.name:
             is_value = heading.name == "x" or heading.name in self.declared
             if is_value or not heading.parameters or not re.search(r"[<>=≤≥]|\\[lg]e", text[heading.end :]):
                 return source
+            source = source._replace(label=label or heading.name)
         return source.past(heading)
 
     def _heading(self, text: str, own_name: str | None = None, start: int = 0) -> Heading | None:
@@ -104,12 +82,8 @@ class _Formulas:
             self.variables = names
             self.declared.update(names)
 
-    def sources(self) -> list[_Source]:
+    def sources(self) -> list[Source]:
         return [*filter(None, [self.objective]), *self.constraints, *self.definitions.values()]
-
-    def parsed(self, source: _Source, limits: Limits) -> Formula:
-        with source.blamed():
-            return parse(source.text, self.declared, limits.max_nesting, source.start, source.from_spreadsheet)
 
     def first_number(self, formulas: list[Formula]) -> int | None:
         if any(NUMBERED.fullmatch(name) for name in self.variables) or (self.variables and "x" in self.declared):
@@ -121,19 +95,23 @@ class _Formulas:
 def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
     """Raises SpecError. The limits on counts and characters are checked earlier, with the spec's fields."""
     formulas = _Formulas(spec)
-    parsed = {source: formulas.parsed(source, limits) for source in formulas.sources()}
+    parsed = {source: source.parsed(formulas.declared, limits) for source in formulas.sources()}
+    domains = domains_of(spec)
     try:
         graph = Graph(spec.dimension, limits)
-        objective, objective_reading = _function(spec, graph) if spec.function else (None, None)
+        objective, objective_reading = _function(spec, graph, domains) if spec.function else (None, None)
     except (TooLarge, FormulaError) as error:
         message = error.message if isinstance(error, FormulaError) else str(error)
         raise SpecError(FieldError("dimension", f"With {spec.dimension:,} variables, {message}.")) from None
+    first_number = formulas.first_number(list(parsed.values()))
+    blocks = blocks_of(spec, formulas.variables, first_number or 0)
+    data = data_of(spec)
     scope = Scope(
         graph,
         graph.variables,
-        {name: position for position, name in enumerate(formulas.variables)},
-        formulas.first_number(list(parsed.values())),
-        formulas.data,
+        {name: (block.start, block.shape) for name, block in zip(formulas.variables, blocks, strict=False)},
+        first_number,
+        {normal_name(name): values for name, values in data.items()},
         {name: parsed[source].tree for name, source in formulas.definitions.items()},
         formulas.vector_name,
     )
@@ -144,19 +122,22 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         if source := formulas.objective:
             objective, objective_reading = _objective(parsed[source].tree, lowering), reading(parsed[source].tree)
         for source in formulas.constraints:
-            constraints.append(Constraint(reading(parsed[source].tree), comparisons_of(parsed[source].tree, lowering)))
+            comparisons = comparisons_of(parsed[source].tree, lowering)
+            rows = named_rows(spec, source.label, [comparison.residual.length for comparison in comparisons])
+            constraints.append(Constraint(reading(parsed[source].tree), comparisons, source.label, rows))
         for written, (name, source) in zip(spec.definitions, formulas.definitions.items(), strict=True):
-            value = lowering.value(tree.Name(0, name)).node
-            definitions.append(Definition(written, reading(parsed[source].tree), value))
+            value = lowering.value(tree.Name(0, name))
+            definitions.append(Definition(written, reading(parsed[source].tree), value.node, value.shape))
     except FormulaError as error:
         if lowering.open_definitions:
             source = formulas.definitions[next(reversed(lowering.open_definitions))]
         assert source
         raise source.refusal(error) from None
+    check_named(spec, [constraint.name for constraint in constraints])
     model = Model(
         graph,
-        [variable.name for variable in spec.variables or ()] or formulas.variables or scope.numbered_names(),
-        domains_of(spec),
+        blocks,
+        domains,
         -1.0 if spec.goal == "maximize" else 1.0,
         objective or graph.constant(np.nan),
         objective_reading,
@@ -180,17 +161,22 @@ def _check_memory(model: Model, limits: Limits, field: str) -> None:
     model.graph.limits = NO_LIMITS
 
 
-def _function(spec: ProblemSpec, graph: Graph) -> tuple[Node, str]:
+def _function(spec: ProblemSpec, graph: Graph, domains: Domains) -> tuple[Node, str]:
     function = FUNCTIONS[spec.function or ""]
-    vector = transformed(graph, function, spec.instance, spec.rotate, _box(spec) if spec.instance else None)
+    vector = transformed(graph, function, spec.instance, spec.rotate, _box(spec, domains) if spec.instance else None)
     formula = parse(function.formula, (), NO_LIMITS.max_nesting).tree
     return Lowering(Scope(graph, vector)).value(formula).node, reading(formula)
 
 
-def _box(spec: ProblemSpec) -> Floats:
+def _box(spec: ProblemSpec, domains: Domains) -> Floats:
+    """As it was given, before any rounding to a grid."""
     if spec.variables is None:
         return np.array(spec.bounds)
-    return np.array([(min(v.values), max(v.values)) if v.values else (v.lower, v.upper) for v in spec.variables])
+    box = np.column_stack([domains.lower, domains.upper])
+    for variable, block in zip(spec.variables, blocks_of(spec), strict=True):
+        if variable.lower is not None:
+            box[block.positions] = np.column_stack(ends_of(variable))
+    return box
 
 
 def _objective(formula: tree.Tree, lowering: Lowering) -> Node:

@@ -15,6 +15,7 @@ from frogleap.formula.bytecode.execution import run_program
 from frogleap.formula.bytecode.instructions import Program
 from frogleap.formula.graph import Graph, Node
 from frogleap.formula.lowering.comparisons import Comparison
+from frogleap.problems.blocks import Block, element_name
 from frogleap.problems.domains import Domains
 from frogleap.problems.violations import largest_violation, total_violation
 
@@ -25,13 +26,16 @@ T = TypeVar("T")
 class Constraint:
     reading: str
     comparisons: tuple[Comparison, ...]  # two for a chain such as 5 <= a <= 12
+    name: str | None = None  # from `volume: …`
+    row_names: tuple[str, ...] | None = None  # from the spec's `names`: of each element of each comparison
 
 
 @dataclass(frozen=True)
 class Definition:
     name: str
     reading: str
-    value: Node
+    value: Node  # flat, row by row
+    shape: tuple[int, ...] = ()
 
 
 class Evaluation(NamedTuple):
@@ -45,7 +49,7 @@ class Model:
     """Its programs have memory of their own, so one thread uses it at a time."""
 
     graph: Graph
-    names: Sequence[str]
+    variables: tuple[Block, ...]
     domains: Domains
     sign: float  # times the objective, lower is better
     objective: Node  # of length 1; NaN where the caller evaluates it
@@ -55,11 +59,34 @@ class Model:
     tolerance: float  # of equalities
     noisy: bool  # a uniform number from [0, 1) is added to each value
     work: int  # of one evaluation
+    fit: Any = None
+    warnings: tuple[tuple[str, str], ...] = ()  # a code and a message each
     _analyses: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @property
     def dimension(self) -> int:
         return len(self.domains)
+
+    @cached_property
+    def names(self) -> Sequence[str]:
+        """Of each number of a point."""
+        return [name for block in self.variables for name in block.element_names()]
+
+    def solution(self, x: ArrayLike) -> dict[str, Any]:
+        """Each declared variable by name: a number, a choice's text, or nested lists of those."""
+        point = np.asarray(x, dtype=np.float64)
+        return {name: value for block in self.variables for name, value in block.entries(point)}
+
+    def row_names(self, constraint: int) -> list[str | None]:
+        """A name for each element of each of this constraint's comparisons, such as `supply[2]`."""
+        own = self.constraints[constraint]
+        names: list[str | None] = []
+        for comparison in own.comparisons:
+            if own.row_names or own.name is None:
+                names += own.row_names or [None] * comparison.residual.length
+            else:
+                names += [element_name(own.name, indices) for indices in comparison.indices().tolist()]
+        return names
 
     @cached_property
     def comparisons(self) -> list[Comparison]:

@@ -14,6 +14,7 @@ from frogleap.limits import Limits
 from frogleap.problems.fields import excess, read_problem_fields, refuse
 from frogleap.problems.formulas import read_model
 from frogleap.problems.model import Definition, Evaluation, Model
+from frogleap.problems.points import flattened
 from frogleap.spec.field_types import Label
 from frogleap.spec.jobs import JobSpec
 from frogleap.spec.models import Point, ProblemSpec
@@ -46,6 +47,7 @@ class Trial(BaseModel):
     definitions: dict[str, str] = Field(description="Each as it was read")
     variables: list[str] = Field(description="The names of a point's numbers, in order")
     work: int = Field(description="What one evaluation costs, in additions or their equivalent")
+    warnings: list[dict[str, str]] = Field(default_factory=list, description="A `code` and a `message` each")
 
 
 def try_problem(raw: Any, limits: Limits, max_work: int) -> Trial:
@@ -74,6 +76,7 @@ def try_problem(raw: Any, limits: Limits, max_work: int) -> Trial:
         definitions={definition.name: definition.reading for definition in model.definitions},
         variables=list(model.names),
         work=model.work,
+        warnings=[{"code": code, "message": message} for code, message in model.warnings],
     )
 
 
@@ -82,12 +85,12 @@ def _completed(raw: Any) -> Any:
     if not isinstance(raw, dict):
         return raw
     fields = {field: value for field, value in raw.items() if field not in _RUN_FIELDS}
-    if fields.get("variables") is None and fields.get("bounds") is None:
+    if all(fields.get(field) is None for field in ("variables", "bounds", "fit")):
         points = fields.get("points")
         first = points[0] if isinstance(points, list) and points else None
         if fields.get("dimension") is None and isinstance(first, list) and first:
             fields["dimension"] = len(first)
-        if fields.get("function") is None:
+        if fields.get("external"):
             fields["bounds"] = [0, 1]
     return fields
 
@@ -101,17 +104,21 @@ def _reported(names: list[str], model: Model) -> list[Definition]:
 
 
 def _rows(points: list[Point], model: Model) -> Floats:
-    names = model.names
     rows = []
     for index, point in enumerate(points):
-        if len(point) != len(names) or (isinstance(point, dict) and not all(name in point for name in names)):
-            received = shown(list(point)) if isinstance(point, dict) else len(point)
+        if isinstance(point, dict):
+            try:
+                point = flattened(point, model, f"points[{index}]")
+            except SpecError as error:
+                raise SpecError(FieldError(f"points[{index}]", error.errors[0].message)) from None
+        if len(point) != model.dimension:
             message = (
-                f"A point has a number for each of the {len(names):,} variables {shown(names)}; received {received}."
+                f"A point has a number for each of the {model.dimension:,} variables {shown(model.names)}; "
+                f"received {len(point)}."
             )
             raise SpecError(FieldError(f"points[{index}]", f"{message} Make them match."))
-        rows.append([point[name] for name in names] if isinstance(point, dict) else point)
-    return np.array(rows, dtype=np.float64).reshape(-1, len(names))
+        rows.append(point)
+    return np.array(rows, dtype=np.float64).reshape(-1, model.dimension)
 
 
 def _values_of(definitions: list[Definition], model: Model, points: Floats) -> dict[str, Any]:

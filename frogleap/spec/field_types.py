@@ -36,8 +36,22 @@ def _one_line(text: str) -> str:
     return text
 
 
+def _plain_lines(texts: list[str]) -> list[str]:
+    """Checked together, since there may be one for each of 100,000 variables."""
+    joined = "".join(texts)
+    if _UNSTORABLE.search(joined) or _CONTROL.search(joined):
+        for text in texts:
+            _one_line(_storable(text))
+    return texts
+
+
 WholeNumber = Annotated[int, Field(strict=True), BeforeValidator(_whole)]  # 5e5 is one
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Flag = Annotated[bool, Field(strict=True)]
 Text = Annotated[str, Field(strict=True), AfterValidator(_storable)]
 Label = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_storable), AfterValidator(_one_line)]
+Labels = Annotated[
+    list[Annotated[str, Field(strict=True, max_length=255)]],
+    Field(min_length=1, fail_fast=True),
+    AfterValidator(_plain_lines),
+]

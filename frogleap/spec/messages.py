@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 from frogleap.common.names import nearest
 from frogleap.common.wording import printable, shown
 from frogleap.errors import FieldError, SpecError
-from frogleap.spec.models import BRANCH_TAGS
+from frogleap.spec.arrays import BRANCH_TAGS
 from frogleap.spec.unknown_fields import Owners, no_owners, unknown_field
 
 ModelT = TypeVar("ModelT", bound=BaseModel)
@@ -51,7 +51,9 @@ _RULES = {
 }
 # For a value of the wrong shape, an example says more than the type. Keyed by the innermost field's name.
 _SHAPES = {
-    "bounds": "Give [lower, upper] as two finite numbers, or one such pair for each variable.",
+    "bounds": "Give [lower, upper] as two numbers or nulls, or one such pair for each variable.",
+    "shape": "Give the length of each axis, such as [4, 5].",
+    "choices": 'Give a list of names, such as ["steel", "oak"]. Numbers go in `values`.',
     "variables": 'Give a list such as [{"name": "a", "lower": 0, "upper": 1}].',
     "constraints": 'Give a list of comparisons in square brackets, such as ["x1 + x2 <= 1"].',
     "algorithms": 'Give a list such as ["gc-sfla", {"name": "sfla", "parameters": {"reset": "box"}}].',

@@ -1,53 +1,65 @@
-"""The shape of a spec. Rules between fields, limits and defaults that depend on other fields are in reading.py."""
+"""The shape of a spec. Rules between fields, limits and dependent defaults are in problems/fields.py."""
 
+import math
 import secrets
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Discriminator,
     Field,
-    SerializerFunctionWrapHandler,
     Tag,
-    model_serializer,
     model_validator,
 )
 
-from frogleap.spec.field_types import Flag, Label, Number, Text, WholeNumber
+from frogleap.spec.arrays import MANY, MAX_AXES, ONE, Datum, Extent, LowerBound, UpperBound, is_list
+from frogleap.spec.field_types import Flag, Label, Labels, Number, Text, WholeNumber
 
 MAX_SEED = 2**53 - 1  # the largest whole number that every JSON reader keeps exactly
 
-# The branches of a union. Choosing one by the input's shape gives one error where trying each would give several.
-ONE, MANY = BRANCH_TAGS = ("<one>", "<many>")
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, Sized) and not isinstance(value, str | bytes | dict) and getattr(value, "ndim", 1) > 0
-
-
-def _one_or_many(value: Any) -> str:
-    return MANY if _is_list(value) else ONE
-
 
 def _one_pair_or_many(value: Any) -> str:
-    return MANY if _is_list(value) and _is_list(next(iter(value), None)) else ONE
+    return MANY if is_list(value) and is_list(next(iter(value), None)) else ONE
 
 
 def object_or_not(value: Any) -> str:
     return MANY if isinstance(value, dict | BaseModel) else ONE
 
 
+def _open_ends(pair: Any) -> Any:
+    if not is_list(pair) or len(pair) != 2:
+        return pair
+    ends = zip(pair, (-math.inf, math.inf), strict=True)
+    return [None if isinstance(end, float) and end == infinity else end for end, infinity in ends]
+
+
+def _listed(value: Any) -> Any:
+    return value if value is None or is_list(value) else [value]
+
+
+def _axes(labels: Any) -> Any:
+    """The labels of a vector need no second pair of brackets."""
+    return [labels] if is_list(labels) and isinstance(next(iter(labels), None), str) else labels
+
+
+def _unused(value: Any) -> bool:
+    """Such a field is left out of the JSON form, so a spec is stored and compared as it was before the field came."""
+    return value is None or value is False or value == {}
+
+
 Numbers = Annotated[list[Number], Field(min_length=1, fail_fast=True)]
-Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
+Pair = Annotated[list[Number | None], Field(min_length=2, max_length=2), BeforeValidator(_open_ends)]
 Bounds = Annotated[
     Annotated[Pair, Tag(ONE)] | Annotated[list[Pair], Field(fail_fast=True), Tag(MANY)],
     Discriminator(_one_pair_or_many),
 ]
-Datum = Annotated[Annotated[Number, Tag(ONE)] | Annotated[Numbers, Tag(MANY)], Discriminator(_one_or_many)]
+Shape = Annotated[list[Extent], Field(min_length=1, max_length=MAX_AXES), BeforeValidator(_listed)]
+# What a name may be given depends on its variable: a number, a choice, or nested lists. See problems/points.py.
 Point = Annotated[
-    Annotated[Numbers, Tag(ONE)] | Annotated[dict[Text, Number], Tag(MANY)],
+    Annotated[Numbers, Tag(ONE)] | Annotated[dict[Text, Any], Tag(MANY)],
     Discriminator(object_or_not),
 ]
 
@@ -80,44 +92,69 @@ class Document(BaseModel):
 
 
 class Variable(Document):
-    """One variable: a range from `lower` to `upper`, or a list of `values`."""
+    """One variable, or an array of them: a range from `lower` to `upper`, a list of `values`, or named `choices`."""
 
     misplaced: ClassVar = {
         "bounds": "Give `lower` and `upper`.",
         "integer": 'Write "type": "integer".',
+        "binary": 'Write "type": "binary".',
         "log": 'Write "scale": "log".',
         "initial": "Give one `initial` point for all variables, beside `variables`.",
     }
 
     name: Label = Field(min_length=1, description="What formulas and results call it")
-    lower: Number | None = Field(default=None, description="The smallest value allowed")
-    upper: Number | None = Field(default=None, description="The largest value allowed. Equal bounds fix the variable")
-    type: Literal["real", "integer"] = Field(default="real", description="`integer` allows whole numbers only")
-    step: Number | None = Field(default=None, gt=0, description="Allows only `lower` plus whole multiples of this")
+    lower: LowerBound = Field(
+        default=None, exclude_if=_unused, description="The smallest value allowed, or one for each element. Null: none"
+    )
+    upper: UpperBound = Field(default=None, exclude_if=_unused, description="The largest. Equal bounds fix a variable")
+    type: Literal["real", "integer", "binary", "permutation"] = Field(
+        default="real",
+        description="`integer`: whole numbers. `binary`: 0 or 1. `permutation`: each of 0 to `shape[0]` - 1 once",
+    )
+    step: Number | None = Field(
+        default=None, gt=0, exclude_if=_unused, description="Allows only `lower` plus whole multiples of this"
+    )
     scale: Literal["linear", "log"] = Field(
         default="linear", description="`log` gives each decade the same share of the search"
     )
-    values: Numbers | None = Field(default=None, description="The only values allowed, instead of a range")
+    values: Numbers | None = Field(
+        default=None, exclude_if=_unused, description="The only values allowed, instead of a range"
+    )
+    shape: Shape | None = Field(default=None, exclude_if=_unused, description="Makes it an array, such as `[4, 5]`")
+    choices: Labels | None = Field(
+        default=None, exclude_if=_unused, description="Names with no order. In formulas, the position from 0"
+    )
+    labels: Annotated[list[Labels | None], BeforeValidator(_axes)] | None = Field(
+        default=None, exclude_if=_unused, description="For each axis of `shape`, the headings to show it with"
+    )
 
-    @model_serializer(mode="wrap")
-    def _without_unused_fields(self, dump: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]  # noqa: ANN202
-        # With a return annotation, OpenAPI would describe that type instead of the fields.
-        return {field: value for field, value in dump(self).items() if value is not None}
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape or ())
 
 
 class ProblemSpec(Document):
-    """What to optimize. Give exactly one of `function`, `expression` and `external`."""
+    """What to optimize. Give exactly one of `function`, `expression`, `fit` and `external`."""
 
     function: Text | None = Field(default=None, description="A benchmark function, such as `rastrigin`")
     expression: Text | None = Field(default=None, description="The objective as a formula, such as `sum(x^2)`")
+    fit: Text | None = Field(
+        default=None,
+        exclude_if=_unused,
+        description="A least-squares fit, such as `y ~ a*exp(-k*t)`. Undeclared names become variables",
+    )
+    sigma: Text | None = Field(default=None, exclude_if=_unused, description="A formula that divides each residual")
+    absolute_sigma: Flag = Field(
+        default=False, exclude_if=_unused, description="Trust `sigma`: do not scale standard errors by the scatter"
+    )
     external: Flag = Field(default=False, description="You evaluate the points yourself, through ask and tell")
-    # Here and below, a factory stands in for a default that reading.py works out, and keeps it out of OpenAPI.
+    # Here and below, a factory stands in for a default that is worked out later, and keeps it out of OpenAPI.
     dimension: WholeNumber = Field(
         default_factory=int, ge=1, description="The number of variables. `variables` or a list of `bounds` imply it"
     )
     bounds: Bounds | None = Field(
         default=None,
-        description="One `[lower, upper]` for all variables, or a pair for each. A `function` has default bounds",
+        description="One `[lower, upper]` for all variables, or a pair for each. In a formula, null is no bound",
     )
     variables: list[Variable] | None = Field(
         default=None, min_length=1, fail_fast=True, description="Named variables, instead of `dimension` and `bounds`"
@@ -130,7 +167,14 @@ class ProblemSpec(Document):
     )
     tolerance: Number = Field(default=1e-6, ge=0, description="How far an equality may miss. An inequality may not")
     definitions: dict[Label, Text] = Field(default_factory=dict, description="Named sub-formulas, in any order")
-    data: dict[Label, Datum] = Field(default_factory=dict, description="Named numbers, or lists of numbers")
+    data: dict[Label, Datum] = Field(
+        default_factory=dict, description="Named numbers, lists, matrices and sparse matrices. Null is a gap"
+    )
+    names: dict[Label, Labels] = Field(
+        default_factory=dict,
+        exclude_if=_unused,
+        description="By a variable's or a constraint's name: what the answer calls each of its elements",
+    )
     instance: WholeNumber = Field(
         default=0,
         ge=0,
@@ -140,17 +184,26 @@ class ProblemSpec(Document):
     rotate: Flag = Field(default=False, description="For a `function`: adds a rotation fixed by `instance`")
 
     @property
+    def has_formula(self) -> bool:
+        """Whether the objective is one of the user's own formulas."""
+        return self.expression is not None or self.fit is not None
+
+    @property
     def has_a_pair_each(self) -> bool:
         return self.bounds is not None and isinstance(self.bounds[0], list)
 
     def bound_pairs(self) -> list[list[float]]:
-        """A `[lower, upper]` for each variable of a spec that has `bounds`."""
+        """A `[lower, upper]` for each variable of a spec that has `bounds`. An open end is infinite."""
         bounds: list[Any] = self.bounds or []
-        return bounds if not bounds or self.has_a_pair_each else [bounds] * self.dimension
+        pairs = [
+            [-math.inf if lower is None else lower, math.inf if upper is None else upper]
+            for lower, upper in (bounds if not bounds or self.has_a_pair_each else [bounds])
+        ]
+        return pairs if self.has_a_pair_each else pairs * self.dimension
 
     def variable_list(self) -> list[Variable]:
-        """One Variable for each variable, however they were given."""
+        """The Variables, however they were given."""
         return self.variables or [
             Variable(name=f"x{number}", lower=lower, upper=upper)
-            for number, (lower, upper) in enumerate(self.bound_pairs(), start=1)
+            for number, (lower, upper) in enumerate(self.bound_pairs() or [[-math.inf, math.inf]] * self.dimension, 1)
         ]

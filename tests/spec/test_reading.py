@@ -47,7 +47,7 @@ def test_a_name_may_be_pasted_with_typeset_dashes():
     ("raw", "fields"),
     [
         ({"function": "sfere", "algorithm": "frog"}, ["function", "algorithm", "dimension"]),
-        ({"expression": "x1"}, ["dimension", "bounds"]),
+        ({"external": True}, ["dimension", "bounds"]),
     ],
 )
 def test_independent_faults_are_refused_together(raw, fields):
@@ -149,7 +149,7 @@ def test_unnamed_variables_count_from_one():
         ({"external": False, "dimension": 1}, "expression", "received none"),
         ({"function": "sphere"}, "dimension", "required"),
         ({"function": "rosenbrock", "dimension": 1}, "dimension", "at least 2"),
-        ({"expression": "x1", "dimension": 1}, "bounds", "[lower, upper]"),
+        ({"external": True, "dimension": 1}, "bounds", "[lower, upper]"),
         (SPHERE | {"bounds": []}, "bounds", "[lower, upper]"),
         (SPHERE | {"bounds": [1, 2, 3]}, "bounds", "at most 2"),
         (SPHERE | {"bounds": [[0, 1], [0, True]]}, "bounds[1][1]", "received true"),
@@ -160,7 +160,7 @@ def test_unnamed_variables_count_from_one():
         (own(ranged(), dimension=2), "variables", "`dimension` of 2"),
         (own(ranged(), instance=1), "instance", "only to a `function`"),
         (own(ranged(), rotate=True), "rotate", "only to a `function`"),
-        (own({"lower": 1}), "variables[0].upper", "Add it"),
+        (own({"lower": 1}, expression=None, external=True), "variables[0].upper", "Add it"),
         (own({"lower": 1.1, "upper": 1.9, "type": "integer"}), "variables[0]", "whole number in its range"),
         (own(ranged(upper=1e18, type="integer")), "variables[0]", "1e15"),
         (own(ranged(step=0.5, type="integer")), "variables[0].step", "whole `step`"),
@@ -177,8 +177,8 @@ def test_unnamed_variables_count_from_one():
         (own(ranged(), ranged()), "variables[1].name", "variables[0].name"),
         (own(ranged(), data={"a": 1}), "data.a", "variables[0].name"),
         (own(ranged(), data={"t": 1}, definitions={"t": "2"}), "definitions.t", "data.t"),
-        (own(ranged(), data={"t": [1, None]}), "data.t[1]", "received null"),
-        (own(ranged(), data={"t": [[1]]}), "data.t[0]", "finite number"),
+        (own(ranged(), data={"t": [1, None]}, expression="a*t[0]"), "expression", "gaps=drop"),
+        (own(ranged(), data={"t": [1, [1]]}), "data.t[1]", "finite number"),
         (own(ranged(), initial=[1, 2]), "initial", "received 2"),
         (own(ranged(), initial=[6]), "initial[0]", "[1, 5]"),
         (own(ranged(), initial={"A": 1}), "initial.A", 'Did you mean "a"'),

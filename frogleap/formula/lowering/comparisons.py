@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from frogleap.common.arrays import Floats
 from frogleap.formula.graph import Node
 from frogleap.formula.lowering import loops
 from frogleap.formula.lowering.expressions import Lowering
@@ -21,6 +24,14 @@ class Comparison:
 
     residual: Node
     relation: Literal["<=", "<", "=="]
+    left: Node  # the sides as they were written, each as long as the residual or of length 1
+    right: Node
+    direction: int = 1  # +1 where residual = left - right, else -1
+    shape: tuple[int, ...] = ()  # all the passes of a loop make one axis
+
+    def indices(self) -> Floats:
+        """A row for each element, which tells it from the others."""
+        return np.indices(self.shape, dtype=np.float64).reshape(len(self.shape), self.residual.length).T
 
 
 def comparisons_of(constraint: Tree, lowering: Lowering) -> tuple[Comparison, ...]:
@@ -66,10 +77,17 @@ def _chain(chain: tree.Comparisons, frame: Frame, lowering: Lowering) -> Steps[l
             raise FormulaError("a constraint cannot use `!=`; ask for a gap, as in abs(a - b) >= 1", position)
         right = yield operand, frame
         lowering.at(position)
-        residual = frame.apply("subtract", *((right, left) if operator.startswith(">") else (left, right))).node
+        direction = -1 if operator.startswith(">") else 1
+        difference = frame.apply("subtract", *(left, right)[::direction])
+        residual = difference.node
         if residual.length and frame.count:
-            found.append(Comparison(residual, _RELATIONS[operator]))
+            shape = (residual.length,) if difference.varies or difference.edges is not None else ()
+            sides = [side.node for side in (left, right)]
+            if difference.varies and difference.edges is not None:
+                sides = [frame.stretched(side, np.diff(difference.edges)) for side in (left, right)]
+            found.append(Comparison(residual, _RELATIONS[operator], sides[0], sides[1], direction, shape))
         else:  # there is no element for which it could fail
-            found.append(Comparison(frame.graph.constant(0), "<="))
+            zero = frame.graph.constant(0)
+            found.append(Comparison(zero, "<=", zero, zero))
         left = right
     return found

@@ -24,6 +24,11 @@ class Value(NamedTuple):
     varies: bool = False  # False: the node holds one row, which all rows share
     boolean: bool = False  # the outcome of a comparison
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """Of a value that does not vary."""
+        return () if self.edges is None else (self.node.length,)
+
 
 def shared_vector(node: Node) -> Value:
     return Value(node, np.array([0, node.length]))

@@ -1,11 +1,13 @@
 """What the names in a problem's formulas stand for, and what an unknown one was probably meant to be."""
 
+import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
 
 from frogleap.common.names import nearest
 from frogleap.formula.graph import Graph, Node
@@ -18,24 +20,31 @@ NUMBERED = re.compile(r"x_?(0|[1-9][0-9]{0,17})")
 _LISTED_NAMES = 8
 
 
+def _shaped(node: Node, shape: tuple[int, ...]) -> Value:
+    if len(shape) > 1:
+        raise Misfit("a formula cannot use a matrix")
+    return shared_vector(node) if shape else Value(node)
+
+
 @dataclass
 class Scope:
     graph: Graph
     vector: Node  # what `x` stands for
-    variables: Mapping[str, int] = field(default_factory=dict)  # the position of each named variable
+    variables: Mapping[str, tuple[int, tuple[int, ...]]] = field(default_factory=dict)  # each one's start and shape
     first_number: int | None = 1  # of x1..xn or x0..; None where such names would be misleading
-    data: Mapping[str, ArrayLike] = field(default_factory=dict)
+    data: Mapping[str, Any] = field(default_factory=dict)
     definitions: Mapping[str, Tree] = field(default_factory=dict)
     vector_name: str = "x"
 
     def find(self, name: str) -> Value | None:
         """The value of any name but a definition's. Declared names win over built-in ones."""
         if name in self.variables:
-            return Value(self.graph.element(self.vector, self.variables[name]))
+            start, shape = self.variables[name]
+            if not shape:
+                return Value(self.graph.element(self.vector, start))
+            return _shaped(self.graph.gather(self.vector, start + np.arange(math.prod(shape))), shape)
         if name in self.data:
-            values = self.data[name]
-            node = self.graph.constant(values)
-            return Value(node) if isinstance(values, int | float) else shared_vector(node)
+            return self._datum(name)
         if name in ("x", self.vector_name):
             return shared_vector(self.vector)
         if name == "n":
@@ -46,6 +55,18 @@ class Scope:
         # A capital E is more likely a forgotten modulus or energy than Euler's number.
         constant = CONSTANTS.get(name.removeprefix("math.").lower()) if name != "E" else None
         return None if constant is None else Value(self.graph.constant(constant))
+
+    def _datum(self, name: str) -> Value:
+        values = self.data[name]
+        if not isinstance(values, np.ndarray):
+            values = values.toarray()
+        if (gaps := np.isnan(values)).any():
+            first = ", ".join(map(str, np.argwhere(gaps)[0]))
+            raise Misfit(
+                f"`{shortened(name)}` has a gap (null) at [{first}], and only a `fit` leaves such rows out; "
+                "fill the gaps, or drop their rows, as POST /data?gaps=drop does"
+            )
+        return _shaped(self.graph.constant(values.ravel()), values.shape)
 
     def check_subscripts(self, vector: Value, subscripts: Value, uses_n: bool) -> None:
         """x_i counts from 1, like x1. Where something else in the problem counts otherwise, it is refused."""
@@ -64,7 +85,7 @@ class Scope:
 
     @cached_property
     def _counts_from_one(self) -> bool:
-        numbered = ((NUMBERED.fullmatch(name), position) for name, position in self.variables.items())
+        numbered = ((NUMBERED.fullmatch(name), position) for name, (position, _) in self.variables.items())
         return self.first_number != 0 and all(int(name[1]) == position + 1 for name, position in numbered if name)
 
     def unknown(self, name: Name, loop_names: Collection[str]) -> FormulaError:
@@ -79,11 +100,6 @@ class Scope:
             kind = "function" if name.called else "name"
             message = f"unknown {kind} `{text}`; {self._suggestion(text, name.called, declared)}"
         return FormulaError(message, name.position)
-
-    def numbered_names(self) -> list[str]:
-        """x1, x2, ..., or x0, x1, ... if the formulas use x0."""
-        first = self.first_number or 0
-        return [f"x{number}" for number in range(first, first + self.vector.length)]
 
     def _numbered_span(self) -> str:
         first = self.first_number or 0

@@ -17,7 +17,7 @@ _UNNAMED = rf"""
     | def\s++\w++\s*+\((?P<defined>[^()]*+)\)[^:\n]*+:{SPACE}return\b
 """
 _HEADING = re.compile(rf"{SPACE}(?:{_NAMED})?\s*+(?:{_UNNAMED}|(?P<spreadsheet>=(?![=<>])))?", re.VERBOSE)
-_LABEL = re.compile(rf"{SPACE}(?:(?:s\.\ ?t\.|subject\ to\b):?\s*+)?(?:{NAME}\s*+:(?!=))?")
+_LABEL = re.compile(rf"{SPACE}(?:(?:s\.\ ?t\.|subject\ to\b):?\s*+)?(?:(?P<label>{NAME})\s*+:(?!=))?")
 _GOAL = re.compile(rf"{SPACE}(?P<goal>(?:min|max)(?:imi[sz]e\b|(?=\ ++\w|\ *+[:_]\W)))", re.IGNORECASE)
 _PROGRAM = re.compile(rf"{SPACE}(?P<word>def|import|from|function)\ ++\w")
 
@@ -40,10 +40,10 @@ def find_heading(text: str, start: int = 0) -> Heading | None:
     return Heading(name, names, match.end(), bool(match["spreadsheet"]))
 
 
-def end_of_label(constraint: str) -> int:
-    """Past a leading `subject to` or `stress:`."""
+def find_label(constraint: str) -> tuple[str | None, int]:
+    """The name in a leading `stress:`, and where the formula starts, past that or a `subject to`."""
     match = _LABEL.match(plain_text(constraint))
-    return match.end() if match else 0
+    return (match["label"], match.end()) if match else (None, 0)
 
 
 def check_opening(plain: str, start: int, declared: Container[str]) -> None:
