@@ -8,6 +8,8 @@ from frogleap.common.wording import shown, unknown
 from frogleap.errors import FieldError, SpecError
 from frogleap.limits import Limits
 from frogleap.problems.data import data_errors
+from frogleap.problems.fit import fit_errors
+from frogleap.problems.formulas import with_fit_parameters
 from frogleap.problems.functions import FUNCTIONS, Function, find_function
 from frogleap.spec.arrays import count_of
 from frogleap.spec.messages import MAX_ERRORS, validated
@@ -44,6 +46,10 @@ def read_problem_fields(
     refuse(_count_errors(raw, limits))
     spec = validated(model, raw, owners=owners)
     refuse(chain(_objective_errors(spec), _unknown_name_errors(spec), own_errors(spec), _missing_space_errors(spec)))
+    refuse(fit_errors(spec))
+    if spec.fit is not None:
+        refuse(_size_errors(spec, limits))  # before its text is read
+        spec = with_fit_parameters(spec, limits)
     filled: dict[str, Any] = {"dimension": _read_dimension(spec)}
     if spec.function is not None and (function := find_function(spec.function)):
         filled |= _function_defaults(spec, function, filled["dimension"])

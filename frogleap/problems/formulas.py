@@ -10,6 +10,7 @@ from frogleap.errors import FieldError, SpecError
 from frogleap.formula.graph import Graph, Node, TooLarge
 from frogleap.formula.lowering.comparisons import comparisons_of
 from frogleap.formula.lowering.expressions import Lowering
+from frogleap.formula.lowering.frames import Value
 from frogleap.formula.lowering.scope import NUMBERED, Scope
 from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.headings import Heading, find_heading, find_label
@@ -21,6 +22,8 @@ from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
 from frogleap.problems.blocks import blocks_of, check_named, named_rows
 from frogleap.problems.data import data_of
 from frogleap.problems.domains import Domains, domains_of
+from frogleap.problems.fit import Fitting
+from frogleap.problems.fit_names import Names, SpecT, with_parameters
 from frogleap.problems.functions import FUNCTIONS
 from frogleap.problems.instances import transformed
 from frogleap.problems.model import Constraint, Definition, Model
@@ -92,6 +95,10 @@ class _Formulas:
         return 0 if any(zeroth & formula.names for formula in formulas) else 1
 
 
+def with_fit_parameters(spec: SpecT, limits: Limits) -> SpecT:
+    return with_parameters(spec, Names(spec, _Formulas(spec).definitions, limits))
+
+
 def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
     """Raises SpecError. The limits on counts and characters are checked earlier, with the spec's fields."""
     formulas = _Formulas(spec)
@@ -106,6 +113,8 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
     first_number = formulas.first_number(list(parsed.values()))
     blocks = blocks_of(spec, formulas.variables, first_number or 0)
     data = data_of(spec)
+    fitting = None if spec.fit is None else Fitting(spec, Names(spec, formulas.definitions, limits), data)
+    data = fitting.data if fitting else data
     scope = Scope(
         graph,
         graph.variables,
@@ -117,8 +126,17 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
     )
     lowering = Lowering(scope)
     constraints, definitions = [], []
-    source = None
+    source = fit = None
+
+    def side(part: Source) -> tuple[Value, str]:
+        nonlocal source
+        source, formula = part, part.parsed(formulas.declared, limits).tree
+        return lowering.value(formula), reading(formula)
+
     try:
+        if fitting:
+            fit = fitting.lowered(graph, side)
+            objective, objective_reading = fit.objective, fit.reading
         if source := formulas.objective:
             objective, objective_reading = _objective(parsed[source].tree, lowering), reading(parsed[source].tree)
         for source in formulas.constraints:
@@ -146,8 +164,10 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         spec.tolerance,
         noisy=spec.function is not None and FUNCTIONS[spec.function].noisy,
         work=graph.work,
+        fit=fit,
+        warnings=fit.warnings if fit else (),
     )
-    _check_memory(model, limits, "expression" if spec.expression else "constraints")
+    _check_memory(model, limits, "expression" if spec.expression else "fit" if fit else "constraints")
     return model
 
 

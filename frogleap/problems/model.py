@@ -17,6 +17,7 @@ from frogleap.formula.graph import Graph, Node
 from frogleap.formula.lowering.comparisons import Comparison
 from frogleap.problems.blocks import Block, element_name
 from frogleap.problems.domains import Domains
+from frogleap.problems.fit import Fit
 from frogleap.problems.violations import largest_violation, total_violation
 
 T = TypeVar("T")
@@ -59,7 +60,7 @@ class Model:
     tolerance: float  # of equalities
     noisy: bool  # a uniform number from [0, 1) is added to each value
     work: int  # of one evaluation
-    fit: Any = None
+    fit: Fit | None = None
     warnings: tuple[tuple[str, str], ...] = ()  # a code and a message each
     _analyses: dict[Any, Any] = field(default_factory=dict, repr=False)
 

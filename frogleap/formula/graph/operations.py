@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 from functools import partial
 from importlib import import_module
@@ -91,7 +92,8 @@ def _completion_times(durations: Floats, shape: tuple[int, int]) -> Floats:
     return times[:, 1:, 1:].ravel()
 
 
-class _Function(NamedTuple):
+@dataclass(frozen=True)
+class _Function:
     """Like a ufunc, it tells its number of operands."""
 
     compute: Callable[..., Any]
