@@ -1,6 +1,6 @@
 """The `frogleap` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
@@ -17,7 +17,6 @@ class _Commands(TyperGroup):
 
 cli = typer.Typer(
     cls=_Commands,
-    help="Optimization as a service.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -26,6 +25,23 @@ cli = typer.Typer(
 cli.add_typer(service.commands)
 cli.add_typer(keys.commands, name="keys", rich_help_panel=service.PANEL)
 cli.add_typer(client.commands)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"frogleap {version('frogleap')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Optimization as a service."""
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """The HTTP routes, one module for each resource."""
 
-from app.routes import ask_tell, catalog, data, evaluate, events, experiments, health, history, jobs, metrics
+from app.routes import ask_tell, catalog, data, evaluate, events, experiments, health, history, jobs, metrics, models
 
 ROUTERS = [
     jobs.router,
@@ -10,6 +10,7 @@ ROUTERS = [
     experiments.router,
     evaluate.router,
     data.router,
+    models.router,
     catalog.router,
     health.router,
     metrics.router,
