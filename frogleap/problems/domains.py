@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from frogleap.common.arrays import Flags, Floats
+from frogleap.formula.lowering.ranges import Range
 from frogleap.spec.models import ProblemSpec, Variable
 from frogleap.spec.variables import ends_of
 
@@ -47,6 +48,17 @@ class Domains:
     def open(self) -> Flags:
         """Where a bound is missing."""
         return np.isinf(self.lower) | np.isinf(self.upper)  # type: ignore[no-any-return]
+
+    def ranges(self) -> Range:
+        """What an index made of these variables can be."""
+        whole = (self.step > 0) & (self.step % 1 == 0) & (np.floor(self.lower) == self.lower)
+        whole |= self.fixed & (np.floor(self.lower) == self.lower)
+        for position, values in self.listed.items():
+            whole[position] = not (values % 1).any()
+        unordered = self.unordered.copy()
+        for positions in self.permutations:
+            unordered[positions.start : positions.stop] = True
+        return Range(self.lower, self.upper, whole, np.ones(len(self), np.bool_), unordered)
 
 
 def domains_of(spec: ProblemSpec) -> Domains:

@@ -11,13 +11,14 @@ from frogleap.formula.graph import Graph, Node, TooLarge
 from frogleap.formula.lowering.comparisons import comparisons_of
 from frogleap.formula.lowering.expressions import Lowering
 from frogleap.formula.lowering.frames import Value
+from frogleap.formula.lowering.ranges import Ranges
 from frogleap.formula.lowering.scope import NUMBERED, Scope
 from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.headings import Heading, find_heading, find_label
 from frogleap.formula.syntax.parser import Formula, parse
 from frogleap.formula.syntax.printing import brief, reading
 from frogleap.formula.syntax.tree import FormulaError
-from frogleap.formula.syntax.vocabulary import function_named, normal_name
+from frogleap.formula.syntax.vocabulary import YIELDING, function_named, normal_name
 from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
 from frogleap.problems.blocks import blocks_of, check_named, named_rows
 from frogleap.problems.data import data_of
@@ -70,7 +71,7 @@ class _Formulas:
             return heading
         name = heading.name or ""
         if heading.parameters:
-            return None if function_named(name) else heading
+            return None if function_named(name) and name.lower() not in YIELDING else heading
         return None if name in self.declared or name == "x" or NUMBERED.fullmatch(name) else heading
 
     def _adopt(self, names: list[str], dimension: int) -> None:
@@ -123,6 +124,7 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         {normal_name(name): values for name, values in data.items()},
         {name: parsed[source].tree for name, source in formulas.definitions.items()},
         formulas.vector_name,
+        Ranges(domains.ranges),
     )
     lowering = Lowering(scope)
     constraints, definitions = [], []
@@ -165,7 +167,7 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         noisy=spec.function is not None and FUNCTIONS[spec.function].noisy,
         work=graph.work,
         fit=fit,
-        warnings=fit.warnings if fit else (),
+        warnings=(*(fit.warnings if fit else ()), *(("index_out_of_range", text) for text in scope.ranges.warnings)),
     )
     _check_memory(model, limits, "expression" if spec.expression else "fit" if fit else "constraints")
     return model
@@ -206,11 +208,12 @@ def _objective(formula: tree.Tree, lowering: Lowering) -> Node:
             "and to solve a = b, minimize (a - b)^2",
             formula.links[0].position,
         )
-    node = lowering.value(formula).node
+    value = lowering.value(formula)
+    node = value.node
     if node.length != 1:
+        kind = f"an array of shape {value.shape}" if value.dims else f"a vector of {node.length:,}"
         raise FormulaError(
-            f"the objective must be one number, but this is a vector of {node.length:,}; "
-            f"did you mean sum({brief(formula)})?",
+            f"the objective must be one number, but this is {kind}; did you mean sum({brief(formula)})?",
             0,
         )
     return node

@@ -17,7 +17,9 @@ _WORDS = (
     ": < <= == != >= = | ‖ ² ⁻¹ ₁ √ π · − ½ . \n # np. f(x)= sum( prod( min( max( mean( norm( dot( cumsum( diff( "
     "roll( std( arange( range( zip( enumerate( len( where( round( log( sin( all( any( .sum() ~for~i~in~range( "
     "~for~j~in~ ~for~i,j~in~ ~if~ ~else~ ~and~ ~or~ ~not~ ~ "
-    r"\frac{ }{ \sum_{i=1}^{n} ∏ᵢ₌₁ⁿ x_i x_{ xᵢ₊₁ _2 ∞ ⌊ ⌋ \left( \right) \sqrt \mathrm{ $ @(x) log1p( linspace( IF("
+    r"\frac{ }{ \sum_{i=1}^{n} ∏ᵢ₌₁ⁿ x_i x_{ xᵢ₊₁ _2 ∞ ⌊ ⌋ \left( \right) \sqrt \mathrm{ $ @(x) log1p( linspace( IF( "
+    "M M S k M[ S[ .T ,axis=0) ,axis=1) ,keepdims=True) None ... sort( median( reshape( diag( concatenate([ ones(( "
+    "completion_times( outer( .shape"
 )
 WORDS = [word.replace("~", " ") for word in _WORDS.split(" ")]
 ROLES = ("expression", "constraints[0]", "definitions.d")
@@ -49,5 +51,8 @@ def check_text(text, role):
 def _problem(text, role, limits=SMALL):
     texts = {"expression": "sum(d)", "constraints[0]": "x <= 1", "definitions.d": "2*x"} | {role: text}
     expression, constraint, definition = texts.values()
-    data = {"w": [1, 2, 3], "t": [0, 2]}
-    return problem_of(expression, 3, limits, constraints=[constraint], definitions={"d": definition}, data=data)
+    sparse = {"shape": [3, 3], "rows": [2, 0], "columns": [1, 1], "values": [4, 5]}
+    data = {"w": [1, 2, 3], "t": [0, 2], "M": [[1, 0, 2], [0, 1, 1]], "S": sparse}
+    return problem_of(
+        expression, 3, limits, constraints=[constraint], definitions={"d": definition, "k": "floor(x1)"}, data=data
+    )

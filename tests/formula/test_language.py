@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from frogleap.formula.graph.expansions import EXPANSIONS
 from frogleap.formula.syntax.vocabulary import DERIVED, FUNCTION_NAMES
 from tests.formula.reference import python_value
 from tests.formula.trying import POINT, named, problem_of, value_of
@@ -161,7 +162,10 @@ def test_vectors_and_loops_work_as_in_python(formula):
     assert value_of(formula) == pytest.approx(python_value(formula, POINT), rel=1e-13)
 
 
-@pytest.mark.parametrize("name", [name for name in FUNCTION_NAMES if isinstance(getattr(np, name, None), np.ufunc)])
+UFUNCS = [name for name in FUNCTION_NAMES if isinstance(getattr(np, name, None), np.ufunc) and name != "matmul"]
+
+
+@pytest.mark.parametrize("name", UFUNCS)
 def test_a_function_with_a_numpy_name_gives_numpy_s_value(name):
     function = getattr(np, name)
     for point in ([0.3, 0.8], [-2.5, 1.5]):
@@ -171,7 +175,7 @@ def test_a_function_with_a_numpy_name_gives_numpy_s_value(name):
         assert found == pytest.approx(expected, rel=1e-14, nan_ok=True)
 
 
-@pytest.mark.parametrize("name", [name for name in DERIVED if hasattr(np, name)])
+@pytest.mark.parametrize("name", [name for name in [*DERIVED, *EXPANSIONS] if hasattr(np, name)])
 def test_a_derived_function_is_exact_near_zero_and_far_from_it(name):
     sizes = np.array([0, 1e-300, 1e-17, 1e-9, 0.3, 1 - 1e-12, 1, 1 + 1e-12, 7.5, 700, 1e9, 1e300, np.inf])
     points = np.concatenate([sizes, -sizes])

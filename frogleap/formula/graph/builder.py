@@ -68,7 +68,7 @@ class Graph:
         if count == 0:
             return self.constant(())
         if source.constant is not None:
-            self._charge_folding(count)
+            self.charge_folding(count)
             return self.constant(source.constant[positions])
         if source.operation == "slice":
             positions = source.detail[0] + source.detail[1] * positions
@@ -108,7 +108,7 @@ class Graph:
         if count == source.length and (np.diff(edges) == 1).all():
             return source
         if source.constant is not None:
-            self._charge_folding(source.length + count)
+            self.charge_folding(source.length + count)
             return self._computed(OPERATIONS[operation].reference, source.constant, edges)
         return self._node(operation, count, (source,), edges if count > 1 else None, work=source.length + count)
 
@@ -116,7 +116,7 @@ class Graph:
         """Running sums, which start again at each segment."""
         edges = np.array([0, source.length] if segments is None else segments, dtype=np.int64)
         if source.constant is not None:
-            self._charge_folding(source.length + 1000 * len(edges))
+            self.charge_folding(source.length + 1000 * len(edges))
             return self._computed(OPERATIONS["cumsum"].reference, source.constant, edges)
         return self._node("cumsum", source.length, (source,), edges, work=source.length + len(edges))
 
@@ -144,21 +144,21 @@ class Graph:
         if durations.length == 0:
             return durations
         if durations.constant is not None:
-            self._charge_folding(row.work * durations.length + 1000 * (jobs + machines))
+            self.charge_folding(row.work * durations.length + 1000 * (jobs + machines))
             return self._computed(row.reference, durations.constant, (jobs, machines))
         work = row.work * durations.length
         return self._node("completion_times", durations.length, (durations,), (jobs, machines), work=work)
 
     def reserve(self, elements: float) -> None:
         """Refuse now if there is no time or room left to lay out this many positions."""
-        self._charge_folding(_POSITION_WORK * int(min(elements, 2.0**62)))
+        self.charge_folding(_POSITION_WORK * int(min(elements, 2.0**62)))
         self.check_memory(_POSITION_BYTES * int(elements))
 
     def _ordered(self, operation: str, source: Node, segments: Integers | None) -> Node:
         edges = np.array([0, source.length] if segments is None else segments, dtype=np.int64)
         depth = int(np.diff(edges).max(initial=0)).bit_length()
         if source.constant is not None:
-            self._charge_folding(source.length * depth + 1000 * len(edges))
+            self.charge_folding(source.length * depth + 1000 * len(edges))
             return self._computed(OPERATIONS[operation].reference, source.constant, edges)
         return self._node(operation, source.length, (source,), edges, work=source.length * depth**2 + len(edges))
 
@@ -183,7 +183,7 @@ class Graph:
     def _fold(self, operation: str, operands: tuple[Node, ...], work: int, compute: Callable[..., Any]) -> Node:
         key = (operation, operands)
         if key not in self._folded:
-            self._charge_folding(work)
+            self.charge_folding(work)
             self._folded[key] = self._computed(compute, *(node.constant for node in operands))
         return self._folded[key]
 
@@ -191,7 +191,8 @@ class Graph:
         with np.errstate(all="ignore"):
             return self.constant(compute(*arguments))
 
-    def _charge_folding(self, work: int) -> None:
+    def charge_folding(self, work: int) -> None:
+        """Work that is done once, while reading, has the same limit as that of an evaluation."""
         self._folding_work += work
         self._check_work(self._folding_work)
 

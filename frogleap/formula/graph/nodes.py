@@ -1,6 +1,6 @@
 """The nodes of a graph, and the order in which they are evaluated."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,15 +26,18 @@ class Node:
         return f"<{self.operation} #{self.number} of length {self.length}>"
 
 
-def needed_by(outputs: Sequence[Node]) -> list[Node]:
-    """The outputs and all that they depend on, operands first. Depth first, so that few values are held at once."""
+def needed_by(outputs: Sequence[Node], known: Container[Node] = ()) -> list[Node]:
+    """The outputs and all that they depend on, operands first. Depth first, so that few values are held at once.
+
+    It goes no further than the `known` nodes, and leaves those out.
+    """
     ordered: dict[Node, None] = {}
     pending = [(node, False) for node in reversed(outputs)]
     while pending:
         node, operands_done = pending.pop()
         if operands_done:
             ordered[node] = None
-        elif node not in ordered:
+        elif node not in ordered and node not in known:
             pending.append((node, True))
             pending.extend((operand, False) for operand in reversed(node.operands))
     return list(ordered)

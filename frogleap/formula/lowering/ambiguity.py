@@ -17,7 +17,7 @@ def last_leaf(formula: Tree) -> Tree:
 
 
 def first_leaf(formula: Tree) -> Tree:
-    while isinstance(formula, tree.Power | tree.Index | tree.Slice):
+    while isinstance(formula, tree.Power | tree.Index):
         formula = formula.base if isinstance(formula, tree.Power) else formula.source
     return formula
 

@@ -1,6 +1,6 @@
 """A constraint's tree -> the residuals that must not be positive, or must be zero."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -9,8 +9,9 @@ from frogleap.common.arrays import Floats
 from frogleap.formula.graph import Node
 from frogleap.formula.lowering import loops
 from frogleap.formula.lowering.expressions import Lowering
-from frogleap.formula.lowering.frames import Frame
+from frogleap.formula.lowering.frames import Frame, Value
 from frogleap.formula.lowering.steps import Steps
+from frogleap.formula.lowering.views import sizes_of
 from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.printing import brief
 from frogleap.formula.syntax.tree import FormulaError, Tree
@@ -28,10 +29,25 @@ class Comparison:
     right: Node
     direction: int = 1  # +1 where residual = left - right, else -1
     shape: tuple[int, ...] = ()  # all the passes of a loop make one axis
+    _passes: tuple[Frame, Value] | None = field(default=None, repr=False, compare=False)
 
     def indices(self) -> Floats:
-        """A row for each element, which tells it from the others."""
-        return np.indices(self.shape, dtype=np.float64).reshape(len(self.shape), self.residual.length).T
+        """A row for each element: the pass of each loop that it comes from, then its place in that pass's array."""
+        if self._passes is None:
+            return np.indices(self.shape, dtype=np.float64).reshape(len(self.shape), self.residual.length).T
+        frame, value = self._passes
+        view = frame.view(value, frame.count)
+        sizes = sizes_of(view.dims, frame.count)
+        rows = np.repeat(np.arange(frame.count), sizes)
+        within = np.arange(len(rows)) - view.starts[rows]
+        columns = [
+            within // steps[rows] % lengths[rows] for lengths, steps in zip(view.dims, view.strides, strict=True)
+        ]
+        while frame.parent:
+            if frame.pass_labels is not None:
+                columns.insert(0, frame.pass_labels[rows])
+            rows, frame = frame.parent_rows[rows], frame.parent
+        return np.array(columns, dtype=np.float64).reshape(len(columns), len(rows)).T
 
 
 def comparisons_of(constraint: Tree, lowering: Lowering) -> tuple[Comparison, ...]:
@@ -81,11 +97,10 @@ def _chain(chain: tree.Comparisons, frame: Frame, lowering: Lowering) -> Steps[l
         difference = frame.apply("subtract", *(left, right)[::direction])
         residual = difference.node
         if residual.length and frame.count:
-            shape = (residual.length,) if difference.varies or difference.edges is not None else ()
-            sides = [side.node for side in (left, right)]
-            if difference.varies and difference.edges is not None:
-                sides = [frame.stretched(side, np.diff(difference.edges)) for side in (left, right)]
-            found.append(Comparison(residual, _RELATIONS[operator], sides[0], sides[1], direction, shape))
+            shape = (residual.length,) if difference.varies else difference.shape
+            sides = frame.spread(left, difference), frame.spread(right, difference)
+            passes = (frame, difference) if difference.varies else None
+            found.append(Comparison(residual, _RELATIONS[operator], *sides, direction, shape, passes))
         else:  # there is no element for which it could fail
             zero = frame.graph.constant(0)
             found.append(Comparison(zero, "<=", zero, zero))

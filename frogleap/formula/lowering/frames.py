@@ -8,8 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frogleap.common.arrays import Flags, Integers
+from frogleap.common.arrays import Flags, Floats, Integers
 from frogleap.formula.graph import Graph, Node
+from frogleap.formula.lowering.views import View, broadcast, edges_of, runs, shape_text, sizes_of, strides_of
+
+_MOST_AXES = 8
 
 
 class Misfit(ValueError):
@@ -17,27 +20,28 @@ class Misfit(ValueError):
 
 
 class Value(NamedTuple):
-    """A number or a vector in each row of a frame."""
+    """A number, a vector or an array in each row of a frame."""
 
     node: Node
-    edges: Integers | None = None  # row k's vector is node[edges[k]:edges[k + 1]]; None for numbers
+    edges: Integers | None = None  # row k's elements are node[edges[k]:edges[k + 1]]; None for numbers
     varies: bool = False  # False: the node holds one row, which all rows share
     boolean: bool = False  # the outcome of a comparison
+    dims: tuple[Integers, ...] = ()  # with two axes or more: the length of each, in each row
+
+    @property
+    def ndim(self) -> int:
+        return len(self.dims) or int(self.edges is not None)
 
     @property
     def shape(self) -> tuple[int, ...]:
         """Of a value that does not vary."""
+        if self.dims:
+            return tuple(int(lengths[0]) for lengths in self.dims)
         return () if self.edges is None else (self.node.length,)
 
 
 def shared_vector(node: Node) -> Value:
     return Value(node, np.array([0, node.length]))
-
-
-def edges_of(lengths: Integers) -> Integers:
-    edges = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=edges[1:])
-    return edges
 
 
 class Frame:
@@ -50,7 +54,8 @@ class Frame:
         self.count = len(self.parent_rows)
         self.depth: int = parent.depth + 1 if parent else 0
         self.loop_names: frozenset[str] = parent.loop_names if parent else frozenset()
-        self._loop_values: dict[str, Node] = {}
+        self.pass_labels: Floats | None = None  # in a loop's own frame: what tells each pass from its siblings
+        self._loop_values: dict[str, Value] = {}
 
     def repeated(self, counts: Integers) -> "Frame":
         """The frame of an inner loop that makes this many passes in each row."""
@@ -61,9 +66,9 @@ class Frame:
         self.graph.reserve(self.count)
         return Frame(self.graph, self, np.flatnonzero(np.broadcast_to(kept, self.count)))
 
-    def bind(self, name: str, node: Node) -> None:
+    def bind(self, name: str, value: Value) -> None:
         self.loop_names |= {name}
-        self._loop_values[name] = node
+        self._loop_values[name] = value
 
     def loop_value(self, name: str) -> Value:
         inner_frames = []
@@ -72,10 +77,20 @@ class Frame:
             assert frame.parent
             inner_frames.append(frame)
             frame = frame.parent
-        node = frame._loop_values[name]
+        value = frame._loop_values[name]
         for frame in reversed(inner_frames):
-            node = frame._loop_values[name] = self.graph.gather(node, frame.parent_rows)
-        return Value(node, varies=True)
+            value = frame._loop_values[name] = frame.inherited(value)
+        return value
+
+    def inherited(self, value: Value) -> Value:
+        """A value of the parent frame, in this frame's rows."""
+        if not value.varies:
+            return value
+        if value.edges is None:
+            return value._replace(node=self.graph.gather(value.node, self.parent_rows))
+        lengths = np.diff(value.edges)[self.parent_rows]
+        node = self.graph.gather(value.node, self.runs(value.edges[self.parent_rows], lengths))
+        return Value(node, edges_of(lengths), True, value.boolean, tuple(each[self.parent_rows] for each in value.dims))
 
     def rows_in(self, outer: "Frame") -> Integers:
         """For each row, the row of an enclosing frame that it belongs to."""
@@ -100,15 +115,58 @@ class Frame:
         return value.edges[:-1], value.edges[1:] - value.edges[:-1]
 
     def runs(self, starts: Integers, lengths: Integers, steps: Integers | int = 1) -> Integers:
-        """Positions that go from each start in these steps, one run after another."""
-        self.graph.reserve(lengths.sum(dtype=float))
-        if len(starts) == 1:
-            return np.arange(lengths[0]) * steps + starts[0]  # type: ignore[no-any-return]
-        edges = edges_of(lengths)
-        counted = np.arange(edges[-1])
-        counted *= steps if isinstance(steps, int) else np.repeat(steps, lengths)
-        counted += np.repeat(starts - edges[:-1] * steps, lengths)
-        return counted
+        return runs(self.graph, starts, lengths, steps)
+
+    def view(self, value: Value, rows: int) -> View:
+        starts, sizes = self.extents(value, rows)
+        dims = [np.broadcast_to(lengths, rows) for lengths in value.dims] or [sizes] * value.ndim
+        return View(value.node, starts, dims, strides_of(dims, rows))
+
+    def shaped(self, node: Node, dims: Sequence[Integers], varies: bool, rows: int) -> Value:
+        if len(dims) > _MOST_AXES:
+            raise Misfit(f"an array can have {_MOST_AXES} axes, and this would have {len(dims)}; remove some")
+        edges = edges_of(sizes_of(dims, rows)) if dims else None
+        return Value(node, edges, varies, False, tuple(dims) if len(dims) > 1 else ())
+
+    def array(self, node: Node, shape: Sequence[int]) -> Value:
+        return self.shaped(node, [np.array([length]) for length in shape], False, 1)
+
+    def arranged(self, value: Value, order: Sequence[int | None]) -> Value:
+        """With its axes in this order. None is a new axis of length 1."""
+        rows = self.row_count(value)
+        view = self.view(value, rows).arranged(order)
+        return self.shaped(view.gathered(self.graph), view.dims, value.varies, rows)._replace(boolean=value.boolean)
+
+    def common_dims(self, values: Sequence[Value], rows: int) -> list[Integers]:
+        """The shape that NumPy broadcasts these to."""
+        common: list[Integers] = []
+        for value in values:
+            own = self.view(value, rows).dims
+            wider, row = broadcast(common, own)
+            if row is not None:
+                raise Misfit(
+                    f"the shapes {shape_text(common, row)} and {shape_text(own, row)} cannot be combined: from the "
+                    "last axis back, lengths must be equal or 1; check the data, or make a column with v[:, None]"
+                )
+            common = wider
+        return common
+
+    def check_same_shape(self, rule: str, first: Value, second: Value) -> None:
+        rows = self.row_count(first, second)
+        one, other = (self.view(value, rows).dims for value in (first, second))
+        clashes = np.full(rows, len(one) != len(other))
+        for lengths, others in zip(one, other, strict=False):
+            clashes |= lengths != others
+        if clashes.any():
+            row = int(clashes.argmax())
+            raise Misfit(f"{rule}, but these are {shape_text(one, row)} and {shape_text(other, row)}; make them match")
+
+    def spread(self, value: Value, like: Value) -> Node:
+        """The node of an operand as it went into the elementwise result `like`."""
+        if like.edges is None or (value.node.length == 1 and not value.varies):
+            return value.node
+        rows = self.row_count(like)
+        return self.view(value, rows).stretched(self.view(like, rows).dims).gathered(self.graph)
 
     def stretched(self, value: Value, lengths: Integers) -> Node:
         """The value with rows of these lengths: its own, or any where it has one element."""
@@ -122,7 +180,8 @@ class Frame:
             return value
         lengths = self.extents(value, self.count)[1]
         edges = None if value.edges is None else edges_of(lengths)
-        return Value(self.stretched(value, lengths), edges, True, value.boolean)
+        dims = tuple(each.repeat(self.count) for each in value.dims)
+        return Value(self.stretched(value, lengths), edges, True, value.boolean, dims)
 
     def as_vector(self, value: Value) -> tuple[Node, Integers]:
         return value.node, np.arange(value.node.length + 1) if value.edges is None else value.edges
@@ -143,11 +202,13 @@ class Frame:
         return common
 
     def apply(self, operation: str, *values: Value) -> Value:
-        """An elementwise operation, with numbers stretched over vectors as in NumPy."""
+        """An elementwise operation, with NumPy's broadcasting."""
         varies = False
         longest = None
         for value in values:
             varies |= value.varies
+            if value.dims:
+                return self._apply_to_arrays(operation, values)
             if value.edges is not None and (longest is None or longest.node.length == 1):
                 longest = value
         nodes = [value.node for value in values]
@@ -168,6 +229,12 @@ class Frame:
         nodes = [v.node if alone else self.stretched(v, lengths) for v, alone in zip(values, single, strict=True)]
         return Value(self.graph.apply(operation, *nodes), edges_of(lengths), True)
 
+    def _apply_to_arrays(self, operation: str, values: Sequence[Value]) -> Value:
+        rows = self.row_count(*values)
+        dims = self.common_dims(values, rows)
+        like = self.shaped(values[0].node, dims, any(value.varies for value in values), rows)
+        return like._replace(node=self.graph.apply(operation, *(self.spread(value, like) for value in values)))
+
     def number(self, value: float) -> Value:
         return Value(self.graph.constant(value))
 
@@ -187,6 +254,6 @@ class Frame:
 
 def _unequal(first: int, second: int) -> Misfit:
     return Misfit(
-        f"vectors must be equally long to be combined, but these have {first:,} and {second:,} values; "
-        "check the data, or slice the longer one"
+        f"vectors must be equally long to be combined, but these have {first:,} and {second:,} values, "
+        f"so the shapes ({first},) and ({second},); check the data, or slice the longer one"
     )

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from frogleap.formula.lowering import calls, vectors
+from frogleap.formula.lowering import calls, matrices, vectors
 from frogleap.formula.lowering.frames import Frame, Misfit, Value
+from frogleap.formula.lowering.indexing import ALL, Pick, indexed
+from frogleap.formula.lowering.ranges import Ranges
 from frogleap.formula.lowering.steps import Steps, Walk, each
+from frogleap.formula.lowering.views import edges_of
 from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.printing import brief
 from frogleap.formula.syntax.tree import Tree, too_deep
@@ -21,12 +24,15 @@ class Passes(NamedTuple):
     kept: Value | None  # the outcome of the `if` clauses that depend on the variables
 
 
-def reduction(walk: Walk, call: tree.Call, loop: tree.Generator, frame: Frame, numbers_only: bool) -> Steps[Value]:
+def reduction(walk: Walk, call: tree.Call, loop: tree.Generator, frame: Frame, in_list: bool) -> Steps[Value]:
     inner, kept = yield from passes(walk, loop, frame)
     body = yield loop.body, inner
     walk.at(call.position)
-    if numbers_only:  # NumPy would reduce a list of vectors to one number, and Python to a vector
-        body = vectors.single_numbers(inner, body, "each item of a list")
+    if in_list and (not call.options or vectors.are_numbers(inner, body)):
+        # With no axis, NumPy would reduce a list of vectors to one number, and Python to a vector.
+        body = vectors.single_numbers(inner, body, "without `axis=`, each item of this list")
+    elif in_list and call.options != {"axis": 0}:
+        return calls.call(frame, call.function, [_list(frame, inner, kept, body)], call.options)
     if kept:
         body = inner.apply("where", kept, body, inner.number(NEUTRAL[call.function]))
     if call.function != "mean":
@@ -41,9 +47,15 @@ def listed(walk: Walk, loop: tree.Generator, frame: Frame) -> Steps[Value]:
     inner, kept = yield from passes(walk, loop, frame)
     body = yield loop.body, inner
     walk.at(loop.position)
+    return _list(frame, inner, kept, body)
+
+
+def _list(frame: Frame, inner: Frame, kept: Value | None, body: Value) -> Value:
     if kept:
         raise Misfit("an `if` may depend on the variables only in sum, prod, min, max or mean; use where(…)")
-    return vectors.collected(frame, inner, vectors.single_numbers(inner, body, "each item of a list"))
+    if vectors.are_numbers(inner, body):
+        return vectors.collected(frame, inner, body._replace(edges=None))
+    return matrices.stacked_passes(frame, inner, body)
 
 
 def passes(walk: Walk, loop: tree.Generator, frame: Frame) -> Steps[Passes]:
@@ -77,17 +89,32 @@ def _loop(walk: Walk, loop: tree.Loop, frame: Frame) -> Steps[Frame]:
     else:
         columns = [(yield source, frame)]
     walk.at(source.position)
+    if len(columns) == 1 < len(loop.names) and columns[0].dims:  # for i, j in pairs
+        columns = _unpacked(frame, columns[0], len(loop.names))
     if len(columns) != len(loop.names):
         raise Misfit(f"the loop names {len(loop.names)} values, but `{brief(source)}` gives {len(columns)} a pass")
     if any(column.edges is None for column in columns):
         raise Misfit(f"a loop runs over a vector, and `{brief(source)}` is one number; write range(…) to count")
     # As in Python, zip ends with its shortest vector: zip(x, x[1:]).
-    extents = [frame.extents(column, frame.count) for column in columns]
-    counts = np.minimum.reduce([lengths for _, lengths in extents])
+    views = [frame.view(column, frame.count) for column in columns]
+    counts = np.minimum.reduce([view.dims[0] for view in views])
     inner = frame.repeated(counts)
-    for name, column, (starts, _) in zip(loop.names, columns, extents, strict=True):
-        inner.bind(name.text, frame.graph.gather(column.node, frame.runs(starts, counts)))
+    for name, view in zip(loop.names, views, strict=True):
+        node = frame.graph.gather(view.node, view._replace(dims=[counts, *view.dims[1:]]).positions(frame.graph))
+        dims = [lengths[inner.parent_rows] for lengths in view.dims[1:]]
+        inner.bind(name.text, inner.shaped(node, dims, True, inner.count))
+    if isinstance(source, tree.Call) and source.function in ("range", "arange", "enumerate"):
+        inner.pass_labels = inner.loop_value(loop.names[0].text).node.constant
+    else:
+        inner.pass_labels = np.arange(inner.count, dtype=np.float64) - edges_of(counts)[inner.parent_rows]
     return inner
+
+
+def _unpacked(frame: Frame, table: Value, names: int) -> list[Value]:
+    if (table.dims[1] != names).any():
+        width = table.dims[1][(table.dims[1] != names).argmax()]
+        raise Misfit(f"the loop names {names} values, but each row of this matrix has {width:,}")
+    return [indexed(frame, table, [ALL, Pick(frame.number(column))], Ranges()) for column in range(names)]
 
 
 def check_depth(frame: Frame, where: Tree) -> Frame:

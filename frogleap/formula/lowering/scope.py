@@ -11,19 +11,22 @@ import numpy as np
 
 from frogleap.common.names import nearest
 from frogleap.formula.graph import Graph, Node
-from frogleap.formula.lowering.frames import Misfit, Value, shared_vector
+from frogleap.formula.lowering.frames import Frame, Misfit, Value, shared_vector
+from frogleap.formula.lowering.ranges import Ranges
+from frogleap.formula.lowering.sparse import Sparse, sparse_datum
 from frogleap.formula.syntax import advice
 from frogleap.formula.syntax.tree import FormulaError, Name, Tree, shortened
-from frogleap.formula.syntax.vocabulary import CONSTANTS, FUNCTION_NAMES, SIGNATURES, function_named, needs_brackets
+from frogleap.formula.syntax.vocabulary import (
+    CONSTANTS,
+    FUNCTION_NAMES,
+    SIGNATURES,
+    YIELDING,
+    function_named,
+    needs_brackets,
+)
 
 NUMBERED = re.compile(r"x_?(0|[1-9][0-9]{0,17})")
 _LISTED_NAMES = 8
-
-
-def _shaped(node: Node, shape: tuple[int, ...]) -> Value:
-    if len(shape) > 1:
-        raise Misfit("a formula cannot use a matrix")
-    return shared_vector(node) if shape else Value(node)
 
 
 @dataclass
@@ -35,14 +38,15 @@ class Scope:
     data: Mapping[str, Any] = field(default_factory=dict)
     definitions: Mapping[str, Tree] = field(default_factory=dict)
     vector_name: str = "x"
+    ranges: Ranges = field(default_factory=Ranges)
 
-    def find(self, name: str) -> Value | None:
+    def find(self, name: str) -> Value | Sparse | None:
         """The value of any name but a definition's. Declared names win over built-in ones."""
         if name in self.variables:
             start, shape = self.variables[name]
             if not shape:
                 return Value(self.graph.element(self.vector, start))
-            return _shaped(self.graph.gather(self.vector, start + np.arange(math.prod(shape))), shape)
+            return Frame(self.graph).array(self.graph.gather(self.vector, start + np.arange(math.prod(shape))), shape)
         if name in self.data:
             return self._datum(name)
         if name in ("x", self.vector_name):
@@ -56,17 +60,17 @@ class Scope:
         constant = CONSTANTS.get(name.removeprefix("math.").lower()) if name != "E" else None
         return None if constant is None else Value(self.graph.constant(constant))
 
-    def _datum(self, name: str) -> Value:
+    def _datum(self, name: str) -> Value | Sparse:
         values = self.data[name]
         if not isinstance(values, np.ndarray):
-            values = values.toarray()
+            return sparse_datum(Frame(self.graph), values)
         if (gaps := np.isnan(values)).any():
             first = ", ".join(map(str, np.argwhere(gaps)[0]))
             raise Misfit(
                 f"`{shortened(name)}` has a gap (null) at [{first}], and only a `fit` leaves such rows out; "
                 "fill the gaps, or drop their rows, as POST /data?gaps=drop does"
             )
-        return _shaped(self.graph.constant(values.ravel()), values.shape)
+        return Frame(self.graph).array(self.graph.constant(values.ravel()), values.shape)
 
     def check_subscripts(self, vector: Value, subscripts: Value, uses_n: bool) -> None:
         """x_i counts from 1, like x1. Where something else in the problem counts otherwise, it is refused."""
@@ -77,7 +81,12 @@ class Scope:
             raise Misfit(f"subscripts count from 1, but this is {numbers.min():g}; to count from 0, write x[i]")
         if vector.node is self.vector and not self._counts_from_one:
             raise Misfit("subscripts count from 1, but the variables are numbered otherwise; write x[i], from 0")
-        if uses_n and "n" not in self.data and numbers.max() == self.vector.length < vector.node.length:
+        if (
+            uses_n
+            and "n" not in self.data
+            and not vector.dims
+            and numbers.max() == self.vector.length < vector.node.length
+        ):
             raise Misfit(
                 f"n is the number of variables, so this stops at {self.vector.length:,} of {vector.node.length:,} "
                 "values; for all of them, count up to len(…)"
@@ -91,7 +100,8 @@ class Scope:
     def unknown(self, name: Name, loop_names: Collection[str]) -> FormulaError:
         text = shortened(name.text)
         declared = [*sorted(loop_names), *self.variables, *self.definitions, *self.data]
-        if function := function_named(text.rpartition(".")[2]):
+        function = function_named(text.rpartition(".")[2])
+        if function and (text.lower() not in YIELDING or "." in text):
             return needs_brackets(text, function, name.position)
         if NUMBERED.fullmatch(text) and self.first_number is not None:
             reason = " (they count from 0 because x0 is used)" if self.first_number == 0 else ""
@@ -99,6 +109,7 @@ class Scope:
         else:
             kind = "function" if name.called else "name"
             message = f"unknown {kind} `{text}`; {self._suggestion(text, name.called, declared)}"
+            message += f"; the function needs brackets, as in {SIGNATURES[function].example}" if function else ""
         return FormulaError(message, name.position)
 
     def _numbered_span(self) -> str:
@@ -147,6 +158,6 @@ class Scope:
             head, tail = text[:cut], text[cut:]
             if is_value(head) and (is_value(tail) or (called and tail in FUNCTION_NAMES)):
                 return f"{head}*{tail}" + ("" if is_value(tail) else "(…)")
-            if head in FUNCTION_NAMES and is_value(tail) and not called:
+            if head in FUNCTION_NAMES and head != "ix_" and is_value(tail) and not called:
                 return f"{head}({tail})"
         return "*".join(text) if len(text) > 1 and all(letter in known for letter in text) else None

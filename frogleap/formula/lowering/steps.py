@@ -9,10 +9,11 @@ from typing import Any, TypeAlias, TypeVar
 
 from frogleap.formula.graph import TooLarge
 from frogleap.formula.lowering.frames import Frame, Misfit, Value
+from frogleap.formula.lowering.sparse import Sparse, dense
 from frogleap.formula.syntax.tree import FormulaError, Tree, ungrouped
 
 Result = TypeVar("Result")
-Steps: TypeAlias = Generator[tuple[Tree, Frame], Value, Result]
+Steps: TypeAlias = Generator[tuple[Tree, Frame], Any, Result]
 
 
 def each(parts: list[Tree], frame: Frame) -> Steps[list[Value]]:
@@ -25,8 +26,16 @@ def each(parts: list[Tree], frame: Frame) -> Steps[list[Value]]:
 class Walk(ABC):
     _position = 0
 
+    def __init__(self) -> None:
+        self._may_be_sparse: set[Tree] = set()
+
+    def as_stored(self, part: Tree) -> Tree:
+        """Marks a part whose reader can take a Sparse. All others are sent a Value."""
+        self._may_be_sparse.add(ungrouped(part))
+        return part
+
     @abstractmethod
-    def start(self, part: Tree, frame: Frame) -> Value | Steps[Value]:
+    def start(self, part: Tree, frame: Frame) -> Value | Sparse | Steps[Value | Sparse]:
         """The part's value, or the steps that lead to it."""
 
     def at(self, position: int) -> None:
@@ -34,22 +43,25 @@ class Walk(ABC):
         self._position = position
 
     def finish(self, steps: Steps[Result]) -> Result:
-        stack: list[Steps[Any]] = [steps]
+        stack: list[tuple[Steps[Any], Any, Any]] = [(steps, None, None)]
         value: Any = None
         try:
             while stack:
                 try:
-                    part, frame = stack[-1].send(value)
+                    part, frame = stack[-1][0].send(value)
                 except StopIteration as stop:
-                    stack.pop()
+                    _, part, frame = stack.pop()
                     value = stop.value
-                    continue
-                part = ungrouped(part)
-                self._position = part.position
-                value = self.start(part, frame)
-                if not isinstance(value, Value):
-                    stack.append(value)
-                    value = None
+                else:
+                    part = ungrouped(part)
+                    self._position = part.position
+                    value = self.start(part, frame)
+                    if not isinstance(value, tuple):
+                        stack.append((value, part, frame))
+                        value = None
+                if type(value) is Sparse and part not in self._may_be_sparse:
+                    self._position = part.position
+                    value = dense(frame, value)
         except (Misfit, TooLarge) as error:
             raise FormulaError(str(error), self._position) from None
         return value  # type: ignore[no-any-return]

@@ -1,11 +1,12 @@
-"""Making vectors and taking them apart. Positions must be known before the run, so they cost nothing during it."""
+"""Making vectors and taking them apart. These positions are known before the run, so they cost nothing during it."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from frogleap.common.arrays import Floats, Integers
-from frogleap.formula.lowering.frames import Frame, Misfit, Value, edges_of, shared_vector
+from frogleap.formula.lowering.frames import Frame, Misfit, Value, shared_vector
+from frogleap.formula.lowering.views import edges_of, sizes_of
 
 _FAR = 2**40  # beyond the end of any vector, and safe to multiply by a length
 
@@ -17,14 +18,17 @@ def single_numbers(frame: Frame, value: Value, role: str) -> Value:
     lengths = frame.extents(value, frame.row_count(value))[1]
     if (lengths != 1).any():
         raise Misfit(f"{role} must be one number, but it is a vector of {lengths[(lengths != 1).argmax()]:,}")
-    return value._replace(edges=None)
+    return value._replace(edges=None, dims=())
+
+
+def are_numbers(frame: Frame, value: Value) -> bool:
+    return value.edges is None or bool((frame.extents(value, frame.row_count(value))[1] == 1).all() and not value.dims)
 
 
 def fixed(value: Value, role: str) -> Floats:
     if value.node.constant is None:
         raise Misfit(
-            f"{role} must not depend on the variables; to choose by a variable k, "
-            "write sum(where(arange(len(v)) == k, v, 0))"
+            f"{role} must not depend on the variables; for the first k elements, write where(arange(len(v)) < k, v, 0)"
         )
     return value.node.constant
 
@@ -43,7 +47,7 @@ def _fixed_in_rows(frame: Frame, value: Value, rows: int, role: str) -> Floats:
 
 def _require_vector(source: Value) -> None:
     if source.edges is None:
-        raise Misfit("only a vector can be indexed, and this is one number; for a product, write a*(b)")
+        raise Misfit("only a vector or a matrix can be indexed, and this is one number; for a product, write a*(b)")
 
 
 def index(frame: Frame, source: Value, chosen: Value) -> Value:
@@ -66,15 +70,19 @@ def index(frame: Frame, source: Value, chosen: Value) -> Value:
     if chosen.edges is not None:
         counts = frame.extents(chosen, rows)[1]
         starts, lengths = np.repeat(starts, counts), np.repeat(lengths, counts)
-    numbers = fixed(chosen, "an index")
+    positions = starts + inside(fixed(chosen, "an index"), lengths, "a vector")
+    return Value(frame.graph.gather(source.node, positions), chosen.edges, varies, source.boolean)
+
+
+def inside(numbers: Floats, lengths: Integers, axis: str) -> Integers:
+    """Indices as positions from the front."""
     positions = whole(numbers, "an index")
     outside = (positions >= lengths) | (positions < -lengths)
     if outside.any():
         wrong, length = numbers[outside.argmax()], lengths[outside.argmax()]
         valid = f"indices count from 0, so the last is {length - 1}" if length else "there is nothing to index"
-        raise Misfit(f"index {wrong:.15g} is outside a vector of length {length}; {valid}")
-    positions += starts + lengths * (positions < 0)
-    return Value(frame.graph.gather(source.node, positions), chosen.edges, varies, source.boolean)
+        raise Misfit(f"index {wrong:.15g} is outside {axis} of length {length}; {valid}")
+    return positions + lengths * (positions < 0)
 
 
 def _masked(frame: Frame, source: Value, mask: Value) -> Value:
@@ -92,6 +100,16 @@ def sliced(frame: Frame, source: Value, start: Value | None, stop: Value | None,
     given = [source, *(value for value in (start, stop, step) if value)]
     rows = frame.row_count(*given)
     offsets, lengths = frame.extents(source, rows)
+    firsts, counts, steps = slice_bounds(frame, lengths, start, stop, step)
+    node = frame.graph.gather(source.node, frame.runs(offsets + firsts, counts, steps))
+    return Value(node, edges_of(counts), any(value.varies for value in given), source.boolean)
+
+
+def slice_bounds(
+    frame: Frame, lengths: Integers, start: Value | None, stop: Value | None, step: Value | None
+) -> tuple[Integers, Integers, Integers]:
+    """In each row: the first position, how many there are, and the step."""
+    rows = len(lengths)
 
     def bound(value: Value) -> Integers:
         return whole(_fixed_in_rows(frame, value, rows, "a slice's bound"), "a slice's bound")
@@ -109,9 +127,7 @@ def sliced(frame: Frame, source: Value, start: Value | None, stop: Value | None,
 
     firsts = clamped(start) if start else np.where(backward, highest, lowest)
     ends = clamped(stop) if stop else np.where(backward, lowest, highest)
-    counts = np.maximum(-((firsts - ends) // steps), 0)
-    node = frame.graph.gather(source.node, frame.runs(offsets + firsts, counts, steps))
-    return Value(node, edges_of(counts), any(value.varies for value in given), source.boolean)
+    return firsts, np.maximum(-((firsts - ends) // steps), 0), steps
 
 
 def counted(frame: Frame, arguments: Sequence[Value], whole_only: bool) -> Value:
@@ -164,9 +180,17 @@ def merged(frame: Frame, branches: Sequence[tuple[Frame, Value]]) -> Value:
         starts[branch.parent_rows] = offset + own_starts
         offset += value.node.length
     joined = frame.graph.concatenate([value.node for _, value in branches])
-    are_numbers = all(value.edges is None for branch, value in branches if branch.count)
+    taken = [(branch, value) for branch, value in branches if branch.count] or branches
     node = frame.graph.gather(joined, frame.runs(starts, lengths))
-    return Value(node, None if are_numbers else edges_of(lengths), frame.depth > 0)
+    if len({len(value.dims) for _, value in taken}) > 1:
+        raise Misfit("both sides of this choice must have the same number of axes; use where(…), which broadcasts")
+    dims = np.zeros((len(taken[0][1].dims), frame.count), np.int64)
+    for branch, value in taken:
+        for axis, own in enumerate(value.dims):
+            dims[axis, branch.parent_rows] = own
+    numbers = not len(dims) and all(value.edges is None for branch, value in taken if branch.count)
+    edges = None if numbers else edges_of(lengths)
+    return Value(node, edges, frame.depth > 0, False, tuple(dims))
 
 
 def passes_per_row(frame: Frame, inner: Frame) -> Integers:
@@ -179,18 +203,28 @@ def collected(frame: Frame, inner: Frame, body: Value) -> Value:
     return Value(node, edges_of(passes_per_row(frame, inner)), frame.depth > 0, body.boolean)
 
 
+def shared_dims(inner: Frame, body: Value, passes: Integers) -> list[Integers]:
+    """For each row of the outer frame, the shape that all its passes give. With no passes, lengths are 1."""
+    firsts = edges_of(passes)[:-1][passes > 0]
+    dims = []
+    for lengths in inner.view(body, inner.count).dims:
+        shared = np.ones(len(passes), np.int64)
+        shared[passes > 0] = lengths[firsts]
+        if not np.array_equal(np.repeat(shared, passes), lengths):
+            raise Misfit("the passes of this loop give vectors of different lengths; reduce each one, as with sum(…)")
+        dims.append(shared)
+    return dims
+
+
 def reduced_over_passes(frame: Frame, inner: Frame, operation: str, body: Value) -> Value:
     """Combine an inner loop's passes. Vectors are combined element by element, as Python's `sum` does."""
     if body.edges is None:
         return frame.reduce(operation, collected(frame, inner, body))
     passes = passes_per_row(frame, inner)
     body = inner.in_every_row(body)
-    starts, lengths = inner.extents(body, inner.count)
-    firsts = edges_of(passes)[:-1][passes > 0]
-    widths, row_starts = np.ones(frame.count, np.int64), np.zeros(frame.count, np.int64)
-    widths[passes > 0], row_starts[passes > 0] = lengths[firsts], starts[firsts]
-    if not np.array_equal(np.repeat(widths, passes), lengths):
-        raise Misfit("the passes of this loop give vectors of different lengths; reduce each one, as with sum(…)")
+    dims = shared_dims(inner, body, passes)
+    widths = sizes_of(dims, frame.count)
+    row_starts = edges_of(widths * passes)[:-1]
     # Transpose each row's block, so that the passes of one element lie side by side.
     counts = np.repeat(passes, widths)
     positions = frame.runs(frame.runs(row_starts, widths), counts, np.repeat(widths, widths))
@@ -198,4 +232,4 @@ def reduced_over_passes(frame: Frame, inner: Frame, operation: str, body: Value)
     if operation in ("min", "max"):
         frame.check_filled(operation, Value(body.node, edges_of(passes), True))
     node = frame.graph.reduce(operation, by_element.node, by_element.edges) if len(counts) else by_element.node
-    return Value(node, edges_of(widths), frame.depth > 0)
+    return frame.shaped(node, dims, frame.depth > 0, frame.count)

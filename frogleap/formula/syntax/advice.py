@@ -15,7 +15,7 @@ FOR_SIGNS = _by_word(
         "~ ¬": "for the opposite of a condition, write not (a < b)",
         ".": "write a decimal as 0.5 and a product as a*b",
         ".. ... … ⋯": "write all the terms, or a loop such as sum(x[i]^2 for i in range(n))",
-        "' ′": "a formula has no text, derivatives or transposes; for x'*y, write dot(x, y)",
+        "' ′": "a formula has no text or derivatives; for A' write A.T, and for x'*y write dot(x, y)",
         '" “ ”': "a formula holds numbers, names and operators, but no text",
         "⟨ \\langle": "for an inner product, write dot(a, b)",
         "∈": "for a range, write 0 <= a <= 1; for a choice of numbers, give the variable `values`",
@@ -39,12 +39,11 @@ FOR_NAMES = _by_word(
         "fmax fmin nanmax nanmin": "write max or min, through which NaN passes",
         "map": "functions work element by element, so write abs(x) for map(abs, x)",
         "relu": "write max(x, 0)",
-        "sigmoid expit": "write 1/(1 + exp(-x))",
         "heaviside step": "a comparison counts as 1 or 0, so write (x > 0)",
         "and or logical_and logical_or": "write (a > 0) and (b > 0), or (a > 0) or (b > 0)",
         "true false": "write 1 or 0",
         "rand randn random": "a formula gives the same value each time; put random numbers in `data`",
-        "median sort sorted argmin argmax erf erfc interp": "formulas lack it; an `external` job can use any code",
+        "interp inv det solve eig eigh svd": "formulas lack it; an `external` job can use any code",
         "rac imes ight": "in JSON, write each backslash of LaTeX twice",
     }
 )

@@ -18,6 +18,7 @@ class Bracket:
     in_call: bool
     function: str | None = None
     holds_list: bool = False
+    is_index: bool = False
     compares: bool = False
     is_factor: bool = False  # as on paper, a `[` after it multiplies: [a + 1][b + 1] and x²[a + 1]
     product_after_bars: int | None = None
@@ -87,6 +88,7 @@ class TokenList:
             holds_list = bool(function) or self.last_kind in ("IN", "CALLED_NAME")
             self.add_operand("OPEN", word, position)
         self.push(word, position, function, holds_list)
+        self.bracket.is_index = word == "[" and is_index
         self.bracket.is_factor |= word == "[" and not is_index
 
     def close(self, word: str, position: int, kind: str = "_CLOSE") -> None:

@@ -19,10 +19,10 @@ TOKEN = re.compile(
     | (?P<open>[(\[{{⌊⌈]) | (?P<close>[)\]}}⌋⌉]) | (?P<bar>[|‖])
     | (?P<order>(?<=[|‖])(?:_\{{\ *+(?:[0-9]+|∞)\}}|_\ *+(?:[0-9]+|∞|inf)|[₀-₉]+|∞))
     | (?P<series>(?:[∑Σ∏Π]|sum|prod)(?=\ *+(?:_[{{(]|[ᵢⱼₖ]₌))|[∑∏](?=\ *+[_^ᵢⱼₖ]))
-    | (?P<library>(?:np|numpy|math|Math|jnp|torch)\.(?:linalg\.)?{NAME})
+    | (?P<library>(?:np|numpy|math|Math|jnp|torch|scipy\.special)\.(?:linalg\.)?{NAME})
     | (?P<name>{NAME}(?:(?<=_)\{{\ *+\w+\}}|(?<=[ᵢⱼₖₙ])[₊₋][₀-₉]+)?|[∑∏∞])
     | (?P<raised>[{_RAISED}]+) | (?P<fraction>[{_FRACTIONS}]) | (?P<quotient>\\[dt]?frac(?![a-z]))
-    | (?P<size>\.(?:size\b(?!\()|shape\[0\])) | (?P<method>\.{NAME})
+    | (?P<attribute>\.(?:shape\[0\]|(?:size|shape)\b(?!\()|T\b)) | (?P<method>\.{NAME})
     | (?P<end>;?\s*\Z) | (?P<other>\\[A-Za-z]{{1,30}}|\.\.\.?|.)
     )""",
     re.VERBOSE | re.DOTALL,
@@ -47,6 +47,15 @@ SUBSCRIPTED_LETTERS = re.compile(r"(?:[^\W\d_]_[0-9ijk]){2,}")
 SUBSCRIPTED = re.compile(r"(?P<vector>\w+?)(?:_(?P<typed>[ijkn])|(?P<lowered>[ᵢⱼₖₙ](?:[₊₋][₀-₉]+)?))")
 LOOP_NAMES = re.compile(r"\bfor\b([\w\s,()]{1,200}?)\bin\b")
 PLAIN_INDEX = re.compile(r"\[\s*+-?\w*+\s*+[\]:]")
+_WHOLE = r"-?(?:0|[1-9][0-9]{0,2})"
+# What follows the name of each option.
+OPTIONS = {
+    "axis": re.compile(rf"\s*+=\s*+({_WHOLE}|None|\(\ *+{_WHOLE}(?:,\ *+{_WHOLE})*+,?\ *+\))(?=\s*+[,)])"),
+    "keepdims": re.compile(r"\s*+=\s*+(True|False)(?=\s*+[,)])"),
+}
+# Where `axis` names one of the user's values, anything else is a comparison.
+VECTOR_AXIS = re.compile(r"\s*+=\s*+(?:0|-1|None)\s*+\)")
+ATTRIBUTES = {".T": "transpose", ".size": "size", ".shape": "shape", ".shape[0]": "len"}
 NAMED_ARGUMENT = re.compile(r"\s*+=(?![=<>])")
 
 _SPELLINGS = {

@@ -1,5 +1,6 @@
 """Tokens -> tree, by Lark's LALR parser. It uses no recursion, however long or deep the formula is."""
 
+from ast import literal_eval
 from collections.abc import Callable, Container
 from dataclasses import dataclass
 from functools import cache
@@ -69,8 +70,8 @@ def _misplaced(token: Token, previous: Token | None, expected: set[str]) -> Form
         return FormulaError(f"a number, a name or a bracket must follow `{previous}`; {advice}", place)
     if token.type == "COMMA":
         advice = (
-            "commas only separate a function's arguments or a list's items; write a decimal as 1.5, each constraint "
-            "by itself, and a cell of a table as a[i*columns + j]"
+            "commas only separate a function's arguments or a list's items; write a decimal as 1.5, and each "
+            "constraint by itself"
         )
     elif token.type == "COLON":
         advice = "a colon only belongs in a slice such as x[1:], which counts from 0; for 1:n, write arange(1, n + 1)"
@@ -110,12 +111,17 @@ def _enclosed(part: Tree) -> Tree:
     return tree.Group(part.position, part) if isinstance(part, tree.Chain) else part
 
 
-def _numpy_extreme(function: Token, arguments: list[Tree]) -> Tree:
+def _option(token: Token) -> tuple[str, Any]:
+    name, _, value = token.partition("=")
+    return name, literal_eval(value)
+
+
+def _numpy_extreme(function: Token, arguments: list[Tree], options: tree.Options) -> Tree:
     name = NUMPY_EXTREMES[function.value]
     if len(arguments) > 1:
         first, second = f"{name}(a), as in NumPy, where b is an axis", f"{name}imum(a, b), element by element"
         raise two_readings(f"{function}(a, b)", first, second, _at(function))
-    return tree.Call(_at(function), name, arguments)
+    return tree.Call(_at(function), name, arguments, options)
 
 
 @v_args(inline=True)
@@ -172,7 +178,7 @@ class _Builder(Transformer[Token, Tree]):
     def group(self, opening: Token, items: list[Tree]) -> Tree:
         if len(items) == 1:
             return tree.Group(_at(opening), items[0])
-        return tree.Listing(_at(opening), _without_bare_generator(items))
+        return tree.Listing(_at(opening), _without_bare_generator(items), is_tuple=True)
 
     def listing(self, opening: Token, items: list[Tree]) -> Tree:
         return tree.Listing(_at(opening), _without_bare_generator(items))
@@ -198,15 +204,17 @@ class _Builder(Transformer[Token, Tree]):
         loop = tree.Loop([tree.Name(_at(name), name.value)], tree.Call(_at(sign), "range", [first, stop]))
         return tree.Call(_at(sign), sign.value, [tree.Generator(_at(sign), body, [loop])])
 
-    def arguments(self, _open: Token, items: list[Tree] | None) -> list[Tree]:
-        return _without_bare_generator(items or [])
+    def arguments(self, _open: Token, items: list[Any] | None) -> list[Any]:
+        return items or []
 
-    def call(self, function: Token, arguments: list[Tree]) -> Tree:
+    def call(self, function: Token, given: list[Any]) -> Tree:
+        arguments = _without_bare_generator([item for item in given if isinstance(item, Tree)])
+        options = dict(_option(item) for item in given if not isinstance(item, Tree))
         if function.value in NUMPY_EXTREMES:
-            return _numpy_extreme(function, arguments)
-        return tree.Call(_at(function), function.value, arguments)
+            return _numpy_extreme(function, arguments, options)
+        return tree.Call(_at(function), function.value, arguments, options)
 
-    def method(self, source: Tree, function: Token, arguments: list[Tree]) -> Tree:
+    def method(self, source: Tree, function: Token, arguments: list[Any]) -> Tree:
         return self.call(function, [source, *arguments])
 
     def power_of_call(self, function: Token, power: Token, arguments: list[Tree]) -> Tree:
@@ -217,14 +225,17 @@ class _Builder(Transformer[Token, Tree]):
         exponent_tree = tree.Number(_at(power), power.value, float(power))
         return tree.Power(_at(function), self.call(function, arguments), exponent_tree, True)
 
-    def index(self, source: Tree, opening: Token, index: Tree) -> Tree:
-        return tree.Index(_at(opening), source, index)
+    def index(self, source: Tree, opening: Token, entries: list[Any]) -> Tree:
+        return tree.Index(_at(opening), source, entries)
 
-    def subscript(self, source: Tree, opening: Token, index: Tree) -> Tree:
-        return tree.Index(_at(opening), source, index, is_subscript=True)
+    def subscript(self, source: Tree, opening: Token, entries: list[Any]) -> Tree:
+        return tree.Index(_at(opening), source, entries, is_subscript=True)
 
-    def slice(self, source: Tree, opening: Token, start: Tree | None, _: Token, stop: Tree | None, *rest: Any) -> Tree:
-        return tree.Slice(_at(opening), source, start, stop, rest[-1])
+    def span(self, start: Tree | None, _: Token, stop: Tree | None, *rest: Any) -> tree.Span:
+        return tree.Span(start, stop, rest[-1])
+
+    def axis_mark(self, token: Token) -> str:
+        return tree.NEW_AXIS if token == tree.NEW_AXIS else tree.OTHER_AXES
 
 
 @cache

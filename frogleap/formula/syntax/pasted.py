@@ -12,12 +12,9 @@ _PLAIN = (
     | dict.fromkeys(map(ord, _INVISIBLE), ord(" "))
 )
 _WRAPPERS = {"$$": "$$", "$": "$", "```": "```", "`": "`", "{\\displaystyle": "}", "{\\textstyle": "}"}
-# These change nothing where all arrays are vectors.
 _IDLE_CODE = re.compile(
     r"""
-      ,\s*+axis\s*+=\s*+(?:0|-1|None)(?=\s*+\))
-    | (?<=,)\ ?ord\ ?=(?!=)
-    | (?<![0-9])\.T\b
+      (?<=,)\ ?ord\ ?=(?!=)
     | \.\.\.(?=\ *+\r?\n)                   # MATLAB continues a line so
     | (?<=\b[pP][iI])\(\)                   # a spreadsheet's PI()
     """,

@@ -7,7 +7,7 @@ from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.tree import CENTRE_DOT, JUXTAPOSED, Tree, shortened
 
 _Pieces: TypeAlias = list[Tree | str]
-_CLOSED = (tree.Number, tree.Name, tree.Group, tree.Call, tree.Index, tree.Slice, tree.Listing)
+_CLOSED = (tree.Number, tree.Name, tree.Group, tree.Call, tree.Index, tree.Listing)
 
 
 def reading(formula: Tree) -> str:
@@ -43,13 +43,16 @@ def _pieces(formula: Tree) -> _Pieces:
             return [inner] if isinstance(inner, tree.Number | tree.Call) else ["(", inner, ")"]
         case tree.Power():
             return [*_closed(formula.base), "^", *_closed(formula.exponent)]
+        case tree.Call(function="transpose", arguments=[matrix]) if not formula.options:
+            return ["(", matrix, ").T"] if isinstance(matrix, tree.Number) else [*_closed(matrix), ".T"]
         case tree.Call():
-            return [formula.function, "(", *_listed(formula.arguments), ")"]
+            options = [f"{name}={value}" for name, value in formula.options.items()]
+            return [formula.function, "(", *_listed([*formula.arguments, *options]), ")"]
         case tree.Index():
-            return [*_closed(formula.source), "[", formula.index, " - 1]" if formula.is_subscript else "]"]
-        case tree.Slice():
-            step: _Pieces = [":", formula.step] if formula.step else []
-            return [*_closed(formula.source), "[", formula.start or "", ":", formula.stop or "", *step, "]"]
+            pieces = []
+            for entry in formula.entries:
+                pieces += [", ", *_entry(entry), " - 1" * formula.is_subscript]
+            return [*_closed(formula.source), "[", *pieces[1:], "]"]
         case tree.Unary(operator="√"):
             return ["sqrt(", tree.ungrouped(formula.operand), ")"]
         case tree.Unary():
@@ -68,12 +71,19 @@ def _pieces(formula: Tree) -> _Pieces:
     return pieces
 
 
+def _entry(entry: Tree | tree.Span | str) -> _Pieces:
+    if not isinstance(entry, tree.Span):
+        return [entry]
+    step: _Pieces = [":", entry.step] if entry.step else []
+    return [entry.start or "", ":", entry.stop or "", *step]
+
+
 def _closed(formula: Tree) -> _Pieces:
     is_closed = isinstance(formula, _CLOSED) or (isinstance(formula, tree.Unary) and formula.operator == "√")
     return [formula] if is_closed else ["(", formula, ")"]
 
 
-def _listed(items: Iterable[Tree]) -> _Pieces:
+def _listed(items: Iterable[Tree | str]) -> _Pieces:
     pieces: _Pieces = []
     for item in items:
         pieces += [", ", item]

@@ -10,11 +10,20 @@ from frogleap.formula.syntax import advice, lexicon
 from frogleap.formula.syntax.brackets import TokenList
 from frogleap.formula.syntax.latex import SPELLED_GREEK
 from frogleap.formula.syntax.pasted import without_lookalikes
-from frogleap.formula.syntax.tree import CENTRE_DOT, FormulaError, decimal_comma, shortened, two_readings
+from frogleap.formula.syntax.tree import (
+    CENTRE_DOT,
+    NEW_AXIS,
+    OTHER_AXES,
+    FormulaError,
+    decimal_comma,
+    shortened,
+    two_readings,
+)
 from frogleap.formula.syntax.vocabulary import (
     CONSTANTS,
     FUNCTION_NAMES,
     KEYWORDS,
+    YIELDING,
     function_named,
     needs_brackets,
     normal_name,
@@ -119,10 +128,19 @@ class Scanner:
     def _name(self, word: str, position: int) -> None:
         name = self._spelling(word)
         starts_argument = self._out.last_kind == "COMMA" and self._out.bracket.function
-        if name in self._declared or name in self._loop_names:
-            self._call_or_value(name, FUNCTION_NAMES.get(name), position, takes_all_forms=False)
+        is_own = name in self._declared or name in self._loop_names
+        if name in lexicon.OPTIONS and self._option(name, position, is_own):
+            return
+        if is_own:
+            function = None if name in YIELDING else FUNCTION_NAMES.get(name)
+            self._call_or_value(name, function, position, takes_all_forms=False)
         elif starts_argument and lexicon.NAMED_ARGUMENT.match(self._source, self._cursor):
-            raise FormulaError(f"arguments have no names here; leave out `{shortened(name)}=`", position)
+            if name in lexicon.OPTIONS:
+                raise FormulaError("options are written out, as in axis=0, axis=(0, 1) or keepdims=True", position)
+            advice = f"only `axis=` and `keepdims=` are named here; leave out `{shortened(name)}=`"
+            raise FormulaError(advice, position)
+        elif name in ("None", "newaxis") and self._out.bracket.is_index:
+            self._out.add("AXIS_MARK", NEW_AXIS, position)
         elif name in KEYWORDS and (name != "if" or self._out.after_operand):
             self._out.end_powers()
             self._out.add(name.upper(), name, position)
@@ -139,6 +157,17 @@ class Scanner:
             if function and lexicon.NUMBER_AS_ARGUMENT.match(self._source, self._cursor):
                 raise needs_brackets(name, function, position)
             self._call_or_value(name, function, position)
+
+    def _option(self, name: str, position: int, is_own: bool) -> bool:
+        """Adds `axis=1`, if that is what this is."""
+        out, option = self._out, lexicon.OPTIONS[name].match(self._source, self._cursor)
+        if not (option and out.bracket.function and out.last_kind in ("COMMA", "OPEN")):
+            return False
+        if is_own and not (out.last_kind == "COMMA" and lexicon.VECTOR_AXIS.match(self._source, self._cursor)):
+            return False
+        out.add("OPTION", f"{name}={option[1]}", position)
+        self._cursor = option.end()
+        return True
 
     def _spelling(self, word: str) -> str:
         """α_{1} is the declared α_1, α1, alpha_1 or alpha1."""
@@ -170,7 +199,9 @@ class Scanner:
 
     def _library(self, word: str, position: int) -> None:
         name = normal_name(word).rpartition(".")[2]
-        if name.lower() in CONSTANTS:
+        if name == "newaxis":
+            self._out.add("AXIS_MARK", NEW_AXIS, position)
+        elif name.lower() in CONSTANTS:
             constant = name.lower()
             self._out.add_operand("NAME", f"math.{constant}" if constant in self._declared else constant, position)
         else:
@@ -197,8 +228,8 @@ class Scanner:
             raise FormulaError(f"`{shortened(word)}` is not known; use a function, as in sum(x) or len(x)", position)
         self._out.add("METHOD", function, position)
 
-    def _size(self, word: str, position: int) -> None:
-        self._out.add("METHOD", "len", position)
+    def _attribute(self, word: str, position: int) -> None:
+        self._out.add("METHOD", lexicon.ATTRIBUTES[word], position)
         self._out.open("(", position)
         self._out.close(")", position)
 
@@ -243,6 +274,9 @@ class Scanner:
         self._out.bar(word, position)
 
     def _other(self, word: str, position: int) -> None:
+        if word == OTHER_AXES and self._out.bracket.is_index:
+            self._out.add("AXIS_MARK", word, position)
+            return
         shown = f"`{word}`" if word.isprintable() else f"the character U+{ord(word):04X}"
         remedy = advice.FOR_SIGNS.get(word, "remove it, or write what it stands for with operators and functions")
         raise FormulaError(f"{shown} has no meaning here; {remedy}", position)

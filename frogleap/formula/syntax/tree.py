@@ -1,11 +1,18 @@
 """A formula as it was written. Positions count characters of the original text, from 0."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 # Operators of a Chain that mean multiplication but may have been meant otherwise.
 JUXTAPOSED = " "  # 2x
 CENTRE_DOT = "·"  # between vectors, perhaps a dot product
+# Entries of an index.
+NEW_AXIS = "None"
+OTHER_AXES = "..."
+
+Options: TypeAlias = Mapping[str, Any]  # `axis`: a number, a tuple or None. `keepdims`: a flag
+NO_OPTIONS: Options = {}
 
 
 class FormulaError(ValueError):
@@ -113,26 +120,26 @@ class Conditional(Tree):
 class Call(Tree):
     function: str
     arguments: list[Tree]
+    options: Options = field(default_factory=dict)
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Index(Tree):
-    source: Tree
-    index: Tree
-    is_subscript: bool = False  # x_i, which counts from 1
-
-
-@dataclass(slots=True, eq=False, repr=False)
-class Slice(Tree):
-    source: Tree
+class Span(NamedTuple):
     start: Tree | None
     stop: Tree | None
     step: Tree | None
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Index(Tree):
+    source: Tree
+    entries: list[Tree | Span | str]
+    is_subscript: bool = False  # x_i, which counts from 1
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Listing(Tree):
     items: list[Tree]
+    is_tuple: bool = False
 
 
 class Loop(NamedTuple):

@@ -19,25 +19,38 @@ class Signature(NamedTuple):
 
 _OF_ONE = (
     "sin cos tan asin acos atan sinh cosh tanh exp log10 log2 sqrt abs sign floor ceil square radians degrees "
-    "sum prod mean std var cumsum diff len array sumsq flip"
+    "sum prod mean std var cumsum diff len array sumsq flip reversed size cbrt expm1 log1p asinh acosh atanh"
 )
-# Functions of `a` that are written in the language itself, in forms that stay exact near 0 and far from it.
+JOINING = ("concatenate", "stack", "hstack", "vstack", "column_stack")
+# Everyday names for a user's own values. Once one is declared, `gamma(1 - a)` is a product.
+_YIELDING = {
+    **{name: Signature(1, 1, f"{name}(x)") for name in ("erf", "erfc", "gamma", "gammaln", "expit")},
+    **{name: Signature(1, 1, f"{name}(x)") for name in ("sort", "argsort", "median", "argmin", "argmax")},
+    **{name: Signature(1, 1, f"{name}(A)") for name in ("transpose", "ravel", "shape", "diag", "trace")},
+    **{name: Signature(2, 2, f"{name}(a, b)") for name in ("matmul", "outer", "append")},
+    **{name: Signature(1, 2, f"{name}(A) or {name}(A, 1)") for name in ("triu", "tril")},
+    **{name: Signature(1, 1, f"{name}([a, b])") for name in JOINING},
+    "completion_times": Signature(1, 1, "completion_times(T[order])"),
+    "reshape": Signature(2, 9, "reshape(x, (2, 3))"),
+    "eye": Signature(1, 1, "eye(3)"),
+    "ix_": Signature(1, 8, "A[ix_(p, q)]"),
+}
+_YIELDING_ALIASES = {"sorted": "sort", "flatten": "ravel", "lgamma": "gammaln", "sigmoid": "expit"}
+YIELDING = frozenset({*_YIELDING, *_YIELDING_ALIASES})
+# Functions of `a` that are written in the language itself.
 DERIVED = {
     "sec": "1/cos(a)",
     "csc": "1/sin(a)",
     "cot": "1/tan(a)",
     "exp2": "2^a",
-    "cbrt": "sign(a)*abs(a)^(1/3)",
     "trunc": "sign(a)*floor(abs(a))",
-    "expm1": "where(abs(a) < 1, 2*exp(a/2)*sinh(a/2), exp(a) - 1)",
-    "log1p": "where(1 + a == 1, a, log(1 + a)*where(a < 1, a/((1 + a) - 1), 1))",
-    "asinh": "sign(a)*where(abs(a) > 1e8, log(abs(a)) + log(2), log1p(abs(a) + a^2/(1 + sqrt(1 + a^2))))",
-    "acosh": "where(abs(a) > 1e8, log(a) + log(2), log1p(a - 1 + sqrt(a - 1)*sqrt(a + 1)))",
-    "atanh": "(log1p(a) - log1p(-a))/2",
 }
 SIGNATURES = {name: Signature(1, 1, f"{name}(x)") for name in [*_OF_ONE.split(), *DERIVED]} | {
-    "zeros": Signature(1, 1, "zeros(n)"),
-    "ones": Signature(1, 1, "ones(n)"),
+    **_YIELDING,
+    "inner": Signature(2, 2, "inner(w, x)"),
+    "sumproduct": Signature(2, 2, "sumproduct(w, x)"),
+    "zeros": Signature(1, 1, "zeros(n) or zeros((2, 3))"),
+    "ones": Signature(1, 1, "ones(n) or ones((2, 3))"),
     "linspace": Signature(3, 3, "linspace(0, 1, 50)"),
     "log": Signature(1, 2, "log(x) or log(x, base)"),
     "round": Signature(1, 2, "round(x) or round(x, decimals)"),
@@ -73,11 +86,7 @@ _ALIASES = {
     "ifelse": "where",
     "pmin": "min",
     "pmax": "max",
-    "inner": "dot",
-    "sumproduct": "dot",
-    "reversed": "flip",
-    "numel": "len",
-    "size": "len",
+    "numel": "size",
     "float": "array",
     "float64": "array",
     "list": "array",
@@ -99,7 +108,7 @@ _ALIASES = {
     "deg2rad": "radians",
     "rad2deg": "degrees",
 }
-FUNCTION_NAMES = {name: name for name in SIGNATURES} | _ALIASES
+FUNCTION_NAMES = {name: name for name in SIGNATURES} | _ALIASES | _YIELDING_ALIASES
 # With a second argument, these mean something else than plain min and max do.
 NUMPY_EXTREMES = {"np.min": "min", "np.max": "max"}
 
