@@ -1,16 +1,16 @@
 """Turning a model file into a spec."""
 
-from anyio import to_thread
+from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter, Request, Response
 
 from app.routes.caller import Owner
 from app.routes.documents import JsonResponse
 from app.service import TheService
-from frogleap.limits import Limits
-from frogleap.problems.files import ModelFile, read_model, unpacked, unreadable
+from frogleap.problems.files import ModelFile, contained_model_json, unreadable
 
 router = APIRouter(tags=["problems"])
 
+_READERS = CapacityLimiter(2)
 _EXAMPLE = "Maximize\n 3 a + 2 b\nSubject To\n wood: a + b <= 4\n time: 3 a + b <= 6\nEnd\n"
 _FILE = {"schema": {"type": "string", "format": "binary"}, "example": _EXAMPLE}
 _BODY = {"required": True, "content": {"application/octet-stream": _FILE}}
@@ -20,17 +20,10 @@ _BODY = {"required": True, "content": {"application/octet-stream": _FILE}}
 async def read_model_file(request: Request, service: TheService, owner: Owner) -> Response:
     """Read an MPS, LP or .nl file, sent as it was saved, gzipped or not. Nothing is stored."""
     settings = service.settings
-    # Unpacked first, since the size decides whether it is read in a child process.
-    content = await to_thread.run_sync(unpacked, await request.body(), settings.limits)
-    answer = await service.offload.run(_model_json, content, settings.limits, settings.max_body_bytes)
-    return Response(answer, media_type=JsonResponse.media_type)
-
-
-def _model_json(content: bytes, limits: Limits, max_body_bytes: int) -> bytes:
-    answer = read_model(content, limits).model_dump_json().encode()
-    if len(answer) > max_body_bytes:
+    answer = await to_thread.run_sync(contained_model_json, await request.body(), settings.limits, limiter=_READERS)
+    if len(answer) > settings.max_body_bytes:
         raise unreadable(
-            f"As a spec this model takes {len(answer):,} bytes, and a request may have {max_body_bytes:,}. "
+            f"As a spec this model takes {len(answer):,} bytes, and a request may have {settings.max_body_bytes:,}. "
             "Raise the setting max_body_bytes."
         )
-    return answer
+    return Response(answer, media_type=JsonResponse.media_type)

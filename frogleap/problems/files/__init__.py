@@ -8,6 +8,8 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
+from frogleap.common.child import ChildFailed, Parent, call
+from frogleap.errors import SpecError
 from frogleap.limits import DEFAULT_LIMITS, Limits
 from frogleap.problems.files.draft import Draft, unreadable
 from frogleap.problems.files.lp import read_lp
@@ -16,7 +18,9 @@ from frogleap.problems.files.nl import read_nl
 from frogleap.problems.files.saved import decoded, format_of, is_binary_nl, unpacked
 from frogleap.problems.files.stating import spec_of
 
-__all__ = ["ModelFile", "read_model", "unpacked", "unreadable"]
+__all__ = ["ModelFile", "contained_model_json", "read_model", "unreadable"]
+
+_MOST_SECONDS = 120
 
 
 class ModelFile(BaseModel):
@@ -30,6 +34,19 @@ def read_model(content: bytes, limits: Limits = DEFAULT_LIMITS) -> ModelFile:
     draft = _draft(unpacked(content, limits), limits, notes)
     spec = spec_of(draft)
     return ModelFile.model_construct(spec=spec, notes=notes + draft.notes)
+
+
+def contained_model_json(content: bytes, limits: Limits) -> bytes:
+    """The same as JSON, for a service: read in a child process, under a cap on memory and time."""
+    function, memory = f"{__name__}:_model_json", limits.max_memory_bytes
+    try:
+        return bytes(call(function, content, limits, memory_bytes=memory, seconds=_MOST_SECONDS, raises=(SpecError,)))
+    except ChildFailed as failure:
+        raise unreadable(f"The file could not be read: {failure}. Send a smaller model.") from None
+
+
+def _model_json(_parent: Parent, content: bytes, limits: Limits) -> bytes:
+    return read_model(content, limits).model_dump_json().encode()
 
 
 def _draft(content: bytes, limits: Limits, notes: list[str]) -> Draft:
