@@ -6,18 +6,19 @@ from typing import Literal, TypeAlias, get_args
 # The order is stored data: a checkpoint holds a reason's position, from 1.
 StopReason: TypeAlias = Literal["budget", "target", "exhausted", "time_limit", "cancelled"]
 STOP_REASONS: tuple[StopReason, ...] = get_args(StopReason)
+Verdict: TypeAlias = Literal["optimal", "locally_optimal", "feasible", "infeasible", "no_feasible_point", "unbounded"]
 
 
 class Ending(Enum):
     UNFINISHED = auto()
     CANCELLED = auto()
-    SUCCEEDED = auto()  # with a point, which may still miss the constraints
+    SUCCEEDED = auto()  # with a point, which may still miss the constraints, or a proof that all points do
     NO_FINITE_VALUE = auto()
 
 
-def ending_of(stop_reason: str | None, has_point: bool) -> Ending:
+def ending_of(stop_reason: str | None, has_point: bool, verdict: str | None = None) -> Ending:
     if stop_reason is None:
         return Ending.UNFINISHED
     if stop_reason == "cancelled":
         return Ending.CANCELLED
-    return Ending.SUCCEEDED if has_point else Ending.NO_FINITE_VALUE
+    return Ending.SUCCEEDED if has_point or verdict == "infeasible" else Ending.NO_FINITE_VALUE

@@ -8,12 +8,14 @@ from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar
 
 from pydantic import BeforeValidator, Field
 
+from frogleap.algorithms import find_algorithm
 from frogleap.common.wording import shown
 from frogleap.errors import FieldError, SpecError
 from frogleap.limits import DEFAULT_LIMITS, Limits
 from frogleap.problems.fields import excess, refuse
 from frogleap.problems.functions import FUNCTIONS
-from frogleap.run.admission import owners_of, read_algorithm, read_spec
+from frogleap.run.admission import method_errors, owners_of, read_algorithm, read_spec, take_model
+from frogleap.run.solvers import solver_name
 from frogleap.spec.field_types import Label, Number, Text, WholeNumber
 from frogleap.spec.jobs import JobSpec
 from frogleap.spec.messages import validated
@@ -172,8 +174,12 @@ def _read_problem(spec: ExperimentSpec, entry: ProblemEntry, index: int, limits:
             )
         )
     given = {field: value for field, value in _job_fields(entry).items() if field in entry.model_fields_set}
-    # Any small algorithm will do here: the real ones are checked once each, not once for each problem.
-    job = read_spec({field: getattr(spec, field) for field in _STOP_RULES} | given | {"algorithm": "sfla"}, limits)
+    # `auto` takes any problem. The algorithms' parameters are checked once each, not once for each problem.
+    job = read_spec({field: getattr(spec, field) for field in _STOP_RULES} | given | {"algorithm": "auto"}, limits)
+    model = take_model(job)
+    for typed in dict.fromkeys(algorithm.name for algorithm in spec.algorithms):
+        if name := solver_name(typed) or getattr(find_algorithm(typed), "name", None):
+            refuse(method_errors(name, job, model))
     filled = {field: value for field, value in job if field in ProblemEntry.model_fields}
     optimum = _known_optimum(job) if entry.optimum is None else entry.optimum
     return entry.model_copy(update=filled | {"label": entry.label or _problem_label(job, index), "optimum": optimum})
@@ -198,12 +204,10 @@ def _problem_label(problem: ProblemSpec, index: int) -> str:
 
 def _read_algorithm(entry: AlgorithmEntry, dimensions: set[int], limits: Limits) -> AlgorithmEntry:
     for dimension in dimensions:
-        algorithm, parameters = read_algorithm(entry.name, entry.parameters, dimension, limits)
-    changed = ", ".join(f"{name}={value}" for name, value in parameters.model_dump(exclude_defaults=True).items())
-    label = f"{algorithm.name} ({changed})" if 0 < len(changed) <= _LONGEST_DEFAULT_LABEL else algorithm.name
-    return AlgorithmEntry(
-        name=algorithm.name, label=entry.label or label, parameters=parameters.model_dump(mode="json")
-    )
+        name, parameters = read_algorithm(entry.name, entry.parameters, dimension, limits)
+    changed = ", ".join(f"{field}={value}" for field, value in parameters.model_dump(exclude_defaults=True).items())
+    label = f"{name} ({changed})" if 0 < len(changed) <= _LONGEST_DEFAULT_LABEL else name
+    return AlgorithmEntry(name=name, label=entry.label or label, parameters=parameters.model_dump(mode="json"))
 
 
 def _with_distinct_labels(field: str, given: Sequence[EntryT], filled: Sequence[EntryT]) -> list[EntryT]:

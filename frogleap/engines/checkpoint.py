@@ -1,19 +1,22 @@
 """A run's state as bytes: a checksum, a line of JSON, then the arrays end to end. Never a pickle.
 
-Arrays have room for the largest population of a run, and are mostly zero. So the arrays' bytes are cut into blocks,
+Format 2, a plan's, is any tree of JSON values, arrays and bytes. Format 1, a blind algorithm's, has a fixed layout.
+Its arrays have room for the largest population of a run, and are mostly zero. So their bytes are cut into blocks,
 and stored as a bit for each block, followed by the blocks that hold anything.
 """
 
 import json
+import math
 import zlib
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from numpy.lib.format import dtype_to_descr
 
 from frogleap.errors import CheckpointError
 
-FORMAT = 1
+FORMAT, TREE_FORMAT = 1, 2
 _BLOCK_BYTES = 512
 
 
@@ -37,19 +40,12 @@ def save(identity: dict[str, Any], state: Any, notes: dict[str, Any]) -> bytes:
     whole = b"".join([*(array.data for array in arrays.values()), padding])
     blocks = np.frombuffer(whole, np.uint64).reshape(-1, _BLOCK_BYTES // 8)
     used = np.bitwise_or.reduce(blocks, axis=1) != 0
-    body = b"".join([header.encode(), b"\n", np.packbits(used).data, blocks[used].data])
-    return zlib.crc32(body).to_bytes(4, "little") + body
+    return _sealed(header, [np.packbits(used).data, blocks[used].data])
 
 
 def restore(checkpoint: bytes, identity: dict[str, Any], state: Any) -> dict[str, Any]:
     """Overwrites the arrays of a new state of the same run, and returns the notes."""
-    checkpoint = bytes(checkpoint)
-    if len(checkpoint) <= 4 or zlib.crc32(memoryview(checkpoint)[4:]) != int.from_bytes(checkpoint[:4], "little"):
-        raise CheckpointError("The checkpoint is damaged")
-    offset = checkpoint.index(b"\n", 4) + 1
-    header, arrays = json.loads(checkpoint[4:offset]), dict(arrays_in(state))
-    if header["format"] != FORMAT:
-        raise CheckpointError(f"The checkpoint has format {header['format']}; this version reads format {FORMAT}")
+    (header, offset), arrays = _opened(checkpoint := bytes(checkpoint), FORMAT), dict(arrays_in(state))
     if header["identity"] != identity or header["layout"] != _layout(arrays):
         raise CheckpointError("The checkpoint is of another run, or of another version of its algorithm")
     count = -(-sum(array.nbytes for array in arrays.values()) // _BLOCK_BYTES)
@@ -61,3 +57,60 @@ def restore(checkpoint: bytes, identity: dict[str, Any], state: Any) -> dict[str
         offset += array.nbytes
     notes: dict[str, Any] = header["notes"]
     return notes
+
+
+def pack(tree: Any) -> bytes:
+    """Tuples come back as lists, and keys as text."""
+    parts: list[bytes] = []
+
+    def reference(item: Any) -> Any:
+        if isinstance(item, np.generic):
+            return item.item()
+        if isinstance(item, bytes):
+            parts.append(item)
+            return {"<bytes>": len(item)}
+        if not isinstance(item, np.ndarray) or item.dtype.hasobject:
+            raise TypeError(f"A checkpoint cannot hold a {type(item).__name__}")
+        parts.append(item.tobytes())
+        return {"<array>": [dtype_to_descr(item.dtype), item.shape]}
+
+    return _sealed(json.dumps({"format": TREE_FORMAT, "tree": tree}, default=reference), parts)
+
+
+def unpack(checkpoint: bytes) -> Any:
+    header, offset = _opened(checkpoint := bytes(checkpoint), TREE_FORMAT)
+
+    def filled(item: Any) -> Any:
+        nonlocal offset
+        if isinstance(item, list):
+            return list(map(filled, item))
+        if not isinstance(item, dict):
+            return item
+        if "<bytes>" in item:
+            offset += item["<bytes>"]
+            return checkpoint[offset - item["<bytes>"] : offset]
+        if "<array>" in item:
+            kind, shape = item["<array>"]
+            dtype = np.dtype(kind if isinstance(kind, str) else list(map(tuple, kind)))
+            array = np.frombuffer(checkpoint, dtype, math.prod(shape), offset).reshape(shape).copy()
+            offset += array.nbytes
+            return array
+        return {key: filled(value) for key, value in item.items()}
+
+    return filled(header["tree"])
+
+
+def _sealed(header: str, parts: list[Any]) -> bytes:
+    body = b"".join([header.encode(), b"\n", *parts])
+    return zlib.crc32(body).to_bytes(4, "little") + body
+
+
+def _opened(checkpoint: bytes, expected: int) -> tuple[dict[str, Any], int]:
+    """The header, and where the arrays begin."""
+    if len(checkpoint) <= 4 or zlib.crc32(memoryview(checkpoint)[4:]) != int.from_bytes(checkpoint[:4], "little"):
+        raise CheckpointError("The checkpoint is damaged")
+    offset = checkpoint.index(b"\n", 4) + 1
+    header = json.loads(checkpoint[4:offset])
+    if header["format"] != expected:
+        raise CheckpointError(f"The checkpoint has format {header['format']}; this run reads format {expected}")
+    return header, offset

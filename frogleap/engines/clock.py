@@ -18,6 +18,9 @@ class Clock:
     def add(self, seconds: float) -> None:
         self._seconds += seconds
 
+    def set(self, seconds: float) -> None:
+        self._seconds = seconds
+
     @contextmanager
     def running(self) -> Iterator[None]:
         self._started = time.perf_counter()
@@ -25,3 +28,12 @@ class Clock:
             yield
         finally:
             self._seconds, self._started = self.seconds, None
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        was_running = self._started is not None
+        self._seconds, self._started = self.seconds, None
+        try:
+            yield
+        finally:
+            self._started = time.perf_counter() if was_running else None

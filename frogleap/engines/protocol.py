@@ -14,11 +14,18 @@ class Engine(Protocol):
     @property
     def finished(self) -> bool: ...
 
+    @property
+    def unsaved_seconds(self) -> float:
+        """The work that resuming from a checkpoint would repeat."""
+
     def advance(self, seconds: float) -> None:
         """Do some work, for about this long at most."""
 
     def stop(self, reason: StopReason) -> None:
-        """The run ends here."""
+        """Its work ends here."""
+
+    def close(self) -> None:
+        """The run is dropped unfinished: let go of threads and processes. Does not wait, and any thread may call it."""
 
     def checkpoint(self) -> bytes: ...
 

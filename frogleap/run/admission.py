@@ -4,21 +4,24 @@ import weakref
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from frogleap.algorithms import ALGORITHM_NAMES, all_algorithms, find_algorithm
-from frogleap.algorithms.machine import Algorithm
-from frogleap.common.wording import unknown
+from frogleap.common.wording import shown, unknown
+from frogleap.engines.search.wiring import EVALUATIONS_PER_VARIABLE
 from frogleap.errors import FieldError, SpecError
 from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
 from frogleap.problems.fields import excess, read_problem_fields, refuse
 from frogleap.problems.formulas import read_model
 from frogleap.problems.model import Model
+from frogleap.problems.points import read_initial
+from frogleap.run.solvers import SOLVERS, engine_named, solver_name
 from frogleap.spec.jobs import JobSpec
 from frogleap.spec.messages import validated
 from frogleap.spec.models import ProblemSpec, without_nulls
 from frogleap.spec.parameters import Parameters
-from frogleap.spec.variables import named_point_errors, point_errors
 
-BUDGET_PER_VARIABLE = 10_000
+_MORE_FOR_A_PROOF = 100  # times the usual budget, since each node of branch and bound counts
 # The latest spec's model, by that spec's id, until a run takes it or the spec is dropped.
 _admitted: dict[int, tuple[weakref.ref[JobSpec], Model]] = {}
 
@@ -34,21 +37,29 @@ def read_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> JobSpec:
     """The job's spec with every default filled in. Raises SpecError."""
     spec = read_problem_fields(JobSpec, raw, limits, owners_of, _algorithm_errors)
     name = spec.algorithm if "algorithm" in spec.model_fields_set else _default_algorithm(spec)
-    algorithm, parameters = read_algorithm(name, spec.parameters, spec.dimension, limits)
-    budget = spec.budget or min(BUDGET_PER_VARIABLE * spec.dimension, limits.max_budget)
-    refuse(excess("budget", "evaluations", budget, limits, "max_budget"))
+    name, parameters = read_algorithm(name, spec.parameters, spec.dimension, limits)
+    refuse(excess("budget", "evaluations", spec.budget, limits, "max_budget"))
     model = read_model(spec, limits)
+    refuse(method_errors(name, spec, model))
     spec = spec.model_copy(
         update={
-            "algorithm": algorithm.name,
+            "algorithm": name,
             "parameters": parameters.model_dump(mode="json"),
-            "budget": budget,
-            "initial": _read_initial(spec, model),
+            "budget": spec.budget or min(_default_budget(spec, model), limits.max_budget),
+            "stop_early": spec.stop_early if "stop_early" in spec.model_fields_set else not spec.budget,
+            "initial": read_initial(spec, model),
         }
     )
     _admitted.clear()
     _admitted[id(spec)] = weakref.ref(spec, lambda _: _admitted.clear()), model
     return spec
+
+
+def stored_spec(document: dict[str, Any]) -> JobSpec:
+    """A spec that was accepted before, perhaps by a release whose `auto` was today's `search`."""
+    if document.get("algorithm") == "auto" and "stop_early" not in document:
+        document = document | {"algorithm": "search"}
+    return JobSpec.model_validate(document)
 
 
 def take_model(spec: JobSpec) -> Model:
@@ -57,7 +68,10 @@ def take_model(spec: JobSpec) -> Model:
     return model or read_model(spec, NO_LIMITS)
 
 
-def read_algorithm(name: str, given: dict[str, Any], dimension: int, limits: Limits) -> tuple[Algorithm, Parameters]:
+def read_algorithm(name: str, given: dict[str, Any], dimension: int, limits: Limits) -> tuple[str, Parameters]:
+    """The true spelling of the name, and the parameters with their defaults."""
+    if solver := solver_name(name):
+        return solver, validated(Parameters, given, "parameters", owners_of)
     algorithm = find_algorithm(name)
     if algorithm is None:
         raise SpecError(_unknown_algorithm(name))
@@ -71,11 +85,29 @@ def read_algorithm(name: str, given: dict[str, Any], dimension: int, limits: Lim
                 f"{dimension:,} variables, {algorithm.name} would need {needed:,}. Use a smaller population.",
             )
         )
-    return algorithm, parameters
+    return algorithm.name, parameters
+
+
+def method_errors(name: str, spec: ProblemSpec, model: Model) -> Iterator[FieldError]:
+    """Why this algorithm or solver cannot take the problem."""
+    if name in SOLVERS:
+        reason = "it needs a formula, in `expression` or `fit`" if not spec.has_formula else None
+        if reason := reason or engine_named(name).refusal(model):
+            yield FieldError("algorithm", f"{name} cannot take this problem: {reason}. Leave `algorithm` out.")
+    elif name != "auto" and (unclosed := np.flatnonzero(model.domains.open)).size:
+        yield FieldError(
+            "bounds" if spec.variables is None else "variables",
+            f"{name} searches a box, so it needs `lower` and `upper` bounds; {shown(model.names[unclosed[0]])} lacks "
+            "one. Add it, or leave `algorithm` out.",
+        )
 
 
 def owners_of(parameter: str) -> list[str]:
     return [algorithm.name for algorithm in all_algorithms() if parameter in algorithm.parameters.model_fields]
+
+
+def _default_budget(spec: JobSpec, model: Model) -> int:
+    return EVALUATIONS_PER_VARIABLE * model.dimension * (_MORE_FOR_A_PROOF if spec.prove else 1)
 
 
 def _default_algorithm(spec: ProblemSpec) -> str:
@@ -83,20 +115,9 @@ def _default_algorithm(spec: ProblemSpec) -> str:
 
 
 def _algorithm_errors(spec: JobSpec) -> Iterator[FieldError]:
-    if "algorithm" in spec.model_fields_set and not find_algorithm(spec.algorithm):
+    if "algorithm" in spec.model_fields_set and not (find_algorithm(spec.algorithm) or solver_name(spec.algorithm)):
         yield _unknown_algorithm(spec.algorithm)
 
 
 def _unknown_algorithm(name: str) -> FieldError:
-    return FieldError("algorithm", unknown("algorithm", name, ALGORITHM_NAMES, always_list=True))
-
-
-def _read_initial(spec: JobSpec, model: Model) -> list[float] | None:
-    point = spec.initial
-    if point is None:
-        return None
-    if isinstance(point, dict):
-        refuse(named_point_errors(point, list(model.names)))
-        point = [point[name] for name in model.names]
-    refuse(point_errors(point, spec.variable_list()))
-    return point
+    return FieldError("algorithm", unknown("algorithm", name, (*ALGORITHM_NAMES, *SOLVERS), always_list=True))

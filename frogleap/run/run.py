@@ -1,19 +1,26 @@
 """A run's life: its engine, its clock and its end."""
 
 import math
+import weakref
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from frogleap.algorithms import find_algorithm
 from frogleap.common.arrays import Floats
 from frogleap.common.endings import StopReason
+from frogleap.engines.scales import weighted_scoring
 from frogleap.engines.scorer import Scorer
 from frogleap.engines.search.engine import Search
 from frogleap.engines.search.wiring import Setup
 from frogleap.errors import FieldError, SpecError
 from frogleap.history import HistoryPoint
 from frogleap.run.admission import take_model
+from frogleap.run.plan import is_planned, plan
+from frogleap.run.sequence import Stages
+from frogleap.run.verdicts import conclusion_of
 from frogleap.spec.jobs import JobSpec
 
 # An engine returns about this often, so that the clock and Ctrl-C are noticed.
@@ -27,6 +34,7 @@ class Best:
     variables: dict[str, float]
     feasible: bool
     violations: list[float]  # one for each constraint, then those that an external objective told
+    solution: dict[str, Any] = field(default_factory=dict)  # each declared variable, in its own shape
 
     def document(self) -> dict[str, Any]:
         return dict(vars(self))
@@ -35,14 +43,20 @@ class Best:
 class Run:
     def __init__(self, spec: JobSpec, checkpoint: bytes | None = None) -> None:
         """`spec` comes from `read_spec`. Raises CheckpointError if the checkpoint cannot be resumed."""
-        algorithm = find_algorithm(spec.algorithm)
-        if algorithm is None:
-            raise SpecError(FieldError("algorithm", f"This version has no algorithm {spec.algorithm}. Upgrade it."))
         self.spec = spec
         self._model = model = take_model(spec)
-        self._scorer = Scorer(model, spec.budget, spec.target)
         self._stop_reason: StopReason | None = None
-        self._engine = Search(self._scorer, Setup.of(spec, model, algorithm))
+        self._engine: Stages | Search
+        if is_planned(spec):
+            self._scorer = Scorer(model, spec.budget, spec.target, weighted_scoring(model))
+            self._engine = plan(spec, self._scorer)
+            model.evaluate(np.zeros(model.dimension))  # loads the interpreter, before the clock runs
+            weakref.finalize(self, self._engine.close)
+        elif algorithm := find_algorithm(spec.algorithm):
+            self._scorer = Scorer(model, spec.budget, spec.target)
+            self._engine = Search(self._scorer, Setup.of(spec, model, algorithm))
+        else:
+            raise SpecError(FieldError("algorithm", f"This version has no algorithm {spec.algorithm}. Upgrade it."))
         if checkpoint is not None:
             self._engine.restore(checkpoint)
             self._stop_reason = self._engine.stop_reason
@@ -57,11 +71,11 @@ class Run:
 
     @property
     def evaluations(self) -> int:
-        return self._scorer.evaluations
+        return self._scorer.shown.evaluations
 
     @property
     def invalid_evaluations(self) -> int:
-        return self._scorer.invalid
+        return self._scorer.shown.invalid
 
     @property
     def elapsed_seconds(self) -> float:
@@ -70,18 +84,32 @@ class Run:
     @property
     def batch(self) -> int:
         """The number of the open batch, from 1."""
-        return self._engine.batch
+        return self._engine.batch if isinstance(self._engine, Search) else 0
 
     @property
     def best(self) -> Best | None:
         """The best point ever evaluated, or None if no point had a value."""
-        model, best = self._model, self._scorer.best
+        model, best = self._model, self._scorer.shown.best
         if best is None:
             return None
         x = best.x.tolist()
-        violations = model.evaluate(best.x).violations[0].tolist() if model.constraints else []
-        violations.extend(self._engine.told_violations)
-        return Best(model.sign * best.value, x, dict(zip(model.names, x, strict=True)), best.violation == 0, violations)
+        violations = [0.0] * len(model.constraints)
+        if best.violation and violations:
+            violations = model.evaluate(best.x).violations[0].tolist()
+        if isinstance(self._engine, Search):
+            violations.extend(self._engine.told_violations)
+        variables = dict(zip(model.names, x, strict=True))
+        return Best(model.sign * best.value, x, variables, best.violation == 0, violations, model.solution(best.x))
+
+    @property
+    def conclusion(self) -> dict[str, Any]:
+        """The verdict, bound, gap and warnings so far, and the `findings` that the report needs."""
+        return conclusion_of(self._scorer.shown, self._model.sign, self.spec.gap_tolerance)
+
+    @property
+    def unsaved_seconds(self) -> float:
+        """The work that resuming from `checkpoint()` would repeat, since a solver's state cannot be saved."""
+        return self._engine.unsaved_seconds
 
     def advance(self, seconds: float = math.inf) -> None:
         """Compute for about this long, or until the run ends."""
@@ -97,11 +125,13 @@ class Run:
 
     def ask(self) -> Floats:
         """An external run's open batch. It stays the same until told, and is empty once the run has ended."""
+        if not isinstance(self._engine, Search):
+            return np.zeros((0, self._model.dimension))
         return self._engine.ask()[: 0 if self.finished else None]
 
     def tell(self, values: Sequence[float | None] | Floats, violations: Any = None) -> None:
         """The values of the open batch. None or NaN is a failed evaluation; a violation of 0 or less is met."""
-        if self.finished or not self.spec.external:
+        if self.finished or not self.spec.external or not isinstance(self._engine, Search):
             raise SpecError(FieldError("batch", "This run has no open batch."))
         with self._scorer.clock.running():
             self._engine.tell(values, violations)
@@ -109,6 +139,10 @@ class Run:
 
     def cancel(self) -> None:
         self._stop("cancelled")
+
+    def close(self) -> None:
+        """Drop an unfinished run at once, with its thread and any solver's process. A checkpoint can still be taken."""
+        self._engine.close()
 
     def take_history(self) -> list[HistoryPoint]:
         """The points since the last call."""
@@ -119,9 +153,12 @@ class Run:
         return self._engine.checkpoint()
 
     def _apply_stop_rules(self) -> None:
+        out_of_time = self.elapsed_seconds >= (self.spec.time_limit or math.inf) and self.evaluations
         if self._engine.finished:
-            self._stop(self._scorer.stop_reason or "exhausted")
-        elif self.elapsed_seconds >= (self.spec.time_limit or math.inf) and self.evaluations:
+            proved = self._scorer.standing.proved(self.spec.gap_tolerance)
+            cut_short = out_of_time and isinstance(self._engine, Stages) and not proved
+            self._stop(self._scorer.stop_reason or ("time_limit" if cut_short else "exhausted"))
+        elif out_of_time:
             self._stop("time_limit")
 
     def _stop(self, reason: StopReason) -> None:

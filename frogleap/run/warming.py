@@ -10,7 +10,7 @@ from frogleap.run.run import Run
 def warm_up(names: Iterable[str] | None = None) -> None:
     """Compile or load the kernels of these algorithms, so that no run waits for them. By default, of all."""
     plain = {"expression": "x1", "bounds": [[0, 1]], "initial": [0], "budget": 2}
-    specs = [{**plain, "algorithm": name} for name in names or ALGORITHM_NAMES]
+    specs = [{**plain, "algorithm": "search" if name == "auto" else name} for name in names or ALGORITHM_NAMES]
     if names is None:
         specs.append({**specs[0], "constraints": ["x1 == 0"]})
     for spec in specs:

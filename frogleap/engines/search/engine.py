@@ -13,6 +13,8 @@ from frogleap.common.endings import STOP_REASONS, StopReason
 from frogleap.compiled.lanes import LANES
 from frogleap.engines import checkpoint as checkpoints
 from frogleap.engines.scorer import Scored, Scorer
+from frogleap.engines.search.loop import EARLIER_SOLVER
+from frogleap.engines.search.patience import Watch
 from frogleap.engines.search.told import read_told
 from frogleap.engines.search.wiring import Setup, wire
 from frogleap.history import HistoryPoint
@@ -27,17 +29,24 @@ class _Notes:
     opened_at: float  # when an external run's open batch was made, by the wall clock
     elapsed: float = 0.0
     told_violations: Sequence[float] = ()
+    watch: Sequence[Any] = ()  # the fields of a Watch
 
 
 class Search:
+    unsaved_seconds = 0.0
+
     def __init__(self, scorer: Scorer, setup: Setup) -> None:
         algorithm = setup.algorithm
         self._scorer = scorer
         # `search` was released as `auto`, and their checkpoints are the same.
         name = "auto" if algorithm.name == "search" else algorithm.name
         self._identity = {"algorithm": name, "version": algorithm.state_version, "seed": setup.seed}
-        self._solvers = (*(algorithm.solvers or [algorithm.name]), "initial")  # loop.INITIAL_SOLVER is -1
-        self._compiled_drive, self._tally, repairs, self._saved = wire(scorer, setup)
+        earlier = scorer.best.solver if scorer.best else ""
+        self._solvers = (*(algorithm.solvers or [algorithm.name]), earlier, "initial")  # the loop's -2 and -1
+        self._offset = scorer.evaluations  # made before this search
+        self._patience = setup.patience if setup.patience < setup.budget else 0
+        with scorer.clock.stopped():
+            self._compiled_drive, self._tally, repairs, self._saved = wire(scorer, setup)
         self._progress = Fields(self._tally.progress)
         self._notes = _Notes(opened_at=time.time())
         # A repair's cost is not known beforehand; without one, fewer than eight points save nothing.
@@ -58,6 +67,9 @@ class Search:
     def stop(self, reason: StopReason) -> None:
         self._progress["stop"] = STOP_REASONS.index(reason) + 1
 
+    def close(self) -> None:
+        pass
+
     @property
     def batch(self) -> int:
         return int(self._progress["batch"])
@@ -72,6 +84,8 @@ class Search:
         if self._last_slice:
             last, took = self._last_slice
             quota = max(int(min(8 * last, last * seconds / max(took, 1e-9))), self._least_quota)
+        if self._patience:
+            quota = min(quota, Watch(*self._notes.watch).next_look(self._patience) - self._progress["evaluations"])
         self.drive(quota)
         self._last_slice = quota, time.perf_counter() - started
 
@@ -88,6 +102,8 @@ class Search:
             history = self._history(passed, evaluations, started, (clock.seconds - started) / made)
         best = self._best() if progress["best_evaluation"] > evaluations else None
         self._scorer.absorb(made, progress["invalid"] - invalid, best, history)
+        if self._patience and not self.finished:
+            self._look()
 
     def ask(self) -> Floats:
         return self._tally.points[: self._progress["asked"]].copy()
@@ -114,20 +130,31 @@ class Search:
     def restore(self, checkpoint: bytes) -> None:
         self._notes = _Notes(**checkpoints.restore(checkpoint, self._identity, self._saved))
         progress, scorer = self._progress, self._scorer
-        scorer.clock.add(self._notes.elapsed)
+        scorer.clock.set(self._notes.elapsed)
         scorer.absorb(progress["evaluations"], progress["invalid"], self._best(), ())
         if passed := progress["milestones"]:
-            scorer.recorded = int(self._tally.milestones["evaluations"][passed - 1])
+            scorer.recorded = self._offset + int(self._tally.milestones["evaluations"][passed - 1])
+
+    def _look(self) -> None:
+        progress, watch = self._progress, Watch(*self._notes.watch)
+        if progress["evaluations"] >= watch.next_look(self._patience):
+            watch = watch.after_look(progress["evaluations"], progress["best_violation"], progress["best_value"])
+            self._notes.watch = watch
+            if watch.has_run_out(self._patience):
+                self.stop("exhausted")
 
     def _best(self) -> Scored | None:
         value, violation, solver = (self._progress[f"best_{field}"] for field in ("value", "violation", "solver"))
-        return None if value == math.inf else Scored(self._tally.best.copy(), value, violation, self._solvers[solver])
+        if value == math.inf or solver == EARLIER_SOLVER:
+            return None
+        return Scored(self._tally.best.copy(), value, violation, self._solvers[solver])
 
     def _history(self, first: int, evaluations: int, seconds: float, pace: float) -> Iterable[HistoryPoint]:
         """The milestones from `first` on. The slice began at these evaluations and seconds."""
         reached = self._tally.milestones[first : self._progress["milestones"]]
         kept = reached[np.count_nonzero(reached["value"] == math.inf) :]  # before those, no point had a value
         times = seconds + (kept["evaluations"] - evaluations) * pace
-        columns = (kept["evaluations"], self._scorer.model.sign * kept["value"], kept["violation"] == 0, times)
+        counts = self._offset + kept["evaluations"]
+        columns = (counts, self._scorer.model.sign * kept["value"], kept["violation"] == 0, times)
         solvers = map(self._solvers.__getitem__, kept["solver"].tolist())
         return map(HistoryPoint._make, zip(*(column.tolist() for column in columns), solvers, strict=True))

@@ -32,7 +32,7 @@ def equality_residuals(model: Model) -> list[Node]:
 def build_repair(model: Model, space: Space) -> Repair:
     """`space` must have its axes. The result has no residuals if there is nothing to repair."""
     residuals, columns = equality_residuals(model), len(space.axes)
-    if not residuals or not columns:
+    if not residuals or not columns or len(space.orders):  # a key's rank has no slope
         return _no_repair()
     from scipy import sparse  # takes a tenth of a second to import
 

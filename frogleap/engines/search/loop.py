@@ -16,7 +16,7 @@ from frogleap.compiled.rows import copy_row
 
 _RUNNING = 0
 _BUDGET, _TARGET, _EXHAUSTED = (STOP_REASONS.index(reason) + 1 for reason in ("budget", "target", "exhausted"))
-INITIAL_SOLVER = -1
+INITIAL_SOLVER, EARLIER_SOLVER = -1, -2  # the start, and an engine that ran before this one
 _MILESTONE = np.dtype(
     [("evaluations", np.int64), ("value", np.float64), ("violation", np.float64), ("solver", np.int64)]
 )

@@ -25,7 +25,7 @@ from frogleap.engines.search.projection import (
     project,
     row_times,
 )
-from frogleap.engines.search.space import LOG, WHOLE_LOG, Space, coordinate_of, value_at
+from frogleap.engines.search.space import LOG, WHOLE_LOG, WIDE, Space, coordinate_of, value_at
 from frogleap.formula.bytecode.instructions import Program
 
 _NEWTON_STEPS = 30
@@ -59,6 +59,8 @@ def repair_rows(
             value = work[_CURRENT, column] = work[TRIAL, column] = points[row, axis.variable]
             span = space.upper[column] - space.lower[column]
             work[_SPAN, column] = value * span if axis.kind == LOG else work[UPPER, column] - work[LOWER, column]
+            if axis.kind == WIDE:
+                work[_SPAN, column] = (abs(value - axis.first) + axis.stride) * span
         _probe(evaluate, repair, space)
         _accept(repair)
         if not settings.left_alone < _largest(repair.residuals) < math.inf:

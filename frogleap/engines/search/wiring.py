@@ -7,20 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from frogleap.algorithms.machine import Algorithm, Batch, Task
-from frogleap.common.arrays import Floats
+from frogleap.common.arrays import Flags, Floats
 from frogleap.compiled.cache import load
 from frogleap.engines.scorer import Scorer
 from frogleap.engines.search import loop
 from frogleap.engines.search.axes import build_space, discrete_coordinates
 from frogleap.engines.search.equalities import build_repair, equality_residuals
 from frogleap.engines.search.repair import repair_rows
-from frogleap.engines.search.space import Space, locate, place
+from frogleap.engines.search.space import Space, locate, place, place_in_order
 from frogleap.formula.bytecode.execution import point_rows
 from frogleap.formula.bytecode.interpreter import evaluate
 from frogleap.problems.domains import Domains
 from frogleap.problems.model import Model
 from frogleap.spec.jobs import JobSpec
 from frogleap.spec.parameters import Parameters
+
+EVALUATIONS_PER_VARIABLE = 10_000  # the usual budget
 
 
 class Setup(NamedTuple):
@@ -31,13 +33,16 @@ class Setup(NamedTuple):
     budget: int
     seed: int
     external: bool = False
+    wide: Flags | None = None  # the variables to search by order of magnitude
+    patience: int = 0  # it ends after this many evaluations without a gain; 0 is never
 
     @classmethod
     def of(cls, spec: JobSpec, model: Model, algorithm: Algorithm) -> "Setup":
         """The search that the spec asks for."""
         parameters = algorithm.parameters.model_validate(spec.parameters)
         start = None if spec.initial is None else np.array(spec.initial, dtype=np.float64)
-        return cls(algorithm, parameters, model.domains, start, spec.budget, spec.seed, spec.external)
+        patience = EVALUATIONS_PER_VARIABLE * model.dimension if spec.stop_early else 0
+        return cls(algorithm, parameters, model.domains, start, spec.budget, spec.seed, spec.external, None, patience)
 
 
 class Wiring(NamedTuple):
@@ -49,7 +54,7 @@ class Wiring(NamedTuple):
 
 def wire(scorer: Scorer, setup: Setup) -> Wiring:
     model, algorithm = scorer.model, setup.algorithm
-    space = build_space(setup.domains, with_axes=bool(equality_residuals(model)))
+    space = build_space(setup.domains, with_axes=bool(equality_residuals(model)), wide=setup.wide, start=setup.start)
     repair = build_repair(model, space)
     equalities, width = len(repair.residuals), len(space.lower)
     task = _task(setup, space, bool(model.constraints), equalities)
@@ -62,7 +67,7 @@ def wire(scorer: Scorer, setup: Setup) -> Wiring:
     kernels = loop.Kernels(
         ask=load(algorithm.ask, state, batch).address,
         tell=load(algorithm.tell, state, batch, 0).address,
-        place=load(place, space, coordinates, 0, 0, points).address,
+        place=load(place_in_order if len(space.orders) else place, space, coordinates, 0, 0, points).address,
         repair=load(repair_rows, 0, repair, space, batch, 0, 0, points).address if equalities else 0,
         evaluate=load(evaluate, scorer.program, points, 0, 0, tally.results).address,
         account=load(loop.account, tally, batch, 0).address,
@@ -99,14 +104,16 @@ def _task(setup: Setup, space: Space, constrained: bool, equalities: int) -> Tas
 def _tally(scorer: Scorer, setup: Setup, space: Space, points: Floats) -> loop.Tally:
     """A new tally. If the first point is known, it is the open batch."""
     single_point = len(space.lower) == 0
-    opening = {}
+    opening: dict[str, Any] = {}
     if single_point or setup.start is not None:
         points[0] = space.template if single_point else setup.start
         opening = dict.fromkeys(("batch", "asked", "placed", "unasked"), 1)
+    if best := scorer.best:
+        opening |= {"best_value": best.value, "best_violation": best.violation, "best_solver": loop.EARLIER_SOLVER}
     return loop.new_tally(
         points,
         setup.budget,
-        scorer.grid,
+        scorer.grid[scorer.grid > scorer.evaluations] - scorer.evaluations,
         setup.seed,
         sign=scorer.model.sign,
         target=scorer.target,

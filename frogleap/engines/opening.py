@@ -1,0 +1,17 @@
+"""A plan's first evaluation, so that there is an answer however soon the run ends."""
+
+from frogleap.engines.points import first_guess
+from frogleap.engines.routine import Routine
+
+
+class Opening(Routine):
+    name = "initial"
+
+    def work(self) -> None:
+        domains, initial = self.model.domains, self.brief.initial
+        scored = self.scorer.offer(first_guess(domains) if initial is None else initial, self.name)
+        if scored and domains.fixed.all():
+            if scored.violation:
+                self.scorer.claim_infeasible()
+            else:
+                self.scorer.claim_bound(scored.value)
