@@ -1,7 +1,7 @@
 # The full image has a C compiler, for a platform where some dependency has no wheel.
 FROM python:3.11-trixie AS build
 WORKDIR /source
-COPY pyproject.toml constraints.txt README.md LICENSE ./
+COPY pyproject.toml constraints.txt README.md LICENSE frogleap_command.py ./
 COPY alembic alembic
 COPY app app
 COPY frogleap frogleap

@@ -18,7 +18,9 @@ x-frogleap: &frogleap
       condition: service_healthy
 
 x-backends: &backends
-  FROGLEAP_DATABASE_URL: postgresql://frogleap:${POSTGRES_PASSWORD:-frogleap}@postgres:5432/frogleap
+  FROGLEAP_DATABASE_URL: postgresql://frogleap@postgres:5432/frogleap
+  # Apart from the URL, where characters such as @, / and % would need escaping.
+  PGPASSWORD: ${POSTGRES_PASSWORD:-frogleap}
   FROGLEAP_BROKER_URL: redis://redis:6379/0
 
 services:
@@ -63,8 +65,10 @@ services:
     command: [frogleap, serve, --port, "8000"]
     environment:
       <<: *backends
-      # Requests arrive from Docker's network, not from loopback. The published address keeps other machines out.
+      # The host's requests arrive from Docker's network, or from Docker Desktop's, and not from loopback. Until there
+      # is a key, no other caller is served: before Docker 28, the local network can reach a port that is on 127.0.0.1.
       FROGLEAP_OPEN_TO_NETWORK: "true"
+      FROGLEAP_OPEN_NETWORKS: ${FROGLEAP_OPEN_NETWORKS:-attached,192.168.65.0/24}
     ports:
       - 127.0.0.1:${FROGLEAP_PORT:-8000}:8000
     healthcheck:

@@ -5,12 +5,15 @@ from sqlalchemy import Connection
 
 from app.settings import Settings
 from app.store.database import Database
+from app.store.migrations import version_table
 from app.store.tables import metadata
 
 
 def run_migrations(connection: Connection) -> None:
     # Batch mode, because SQLite can alter a column only by copying its table.
-    context.configure(connection=connection, target_metadata=metadata, render_as_batch=True)
+    context.configure(
+        connection=connection, target_metadata=metadata, render_as_batch=True, version_table=version_table(connection)
+    )
     context.run_migrations()
 
 

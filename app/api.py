@@ -13,6 +13,7 @@ from app.routes import ROUTERS
 from app.service import Service
 from app.settings import Settings
 from app.web.errors import MALFORMED, ProblemDocument, answer_errors_with_problems, problems
+from app.web.prefix import Prefix
 from app.web.request_timer import RequestTimer
 
 _DESCRIPTION = """Optimization as a service. Post a job, then read its result and its history.
@@ -55,6 +56,7 @@ def _add_middleware(app: FastAPI, service: Service) -> None:
             expose_headers=("Content-Disposition", "Location", "Retry-After"),
         )
     app.add_middleware(RequestTimer, histogram=service.metrics.request_seconds)
+    app.add_middleware(Prefix, root_path=service.settings.root_path)
 
 
 def _complete_schema(app: FastAPI) -> None:

@@ -10,9 +10,11 @@ from fastapi import Depends, Request
 
 from app.access.keyring import Keyring
 from app.access.limits import RequestRate, WaitingJobs
+from app.hosting.processes import LocalWorkers
 from app.hosting.sweeper import Sweeper
 from app.jobs.external import ExternalRuns
 from app.jobs.retention import keep_only
+from app.jobs.webhooks import Webhooks
 from app.settings import Settings
 from app.store.asynchronous import AsyncStore
 from app.store.changes import Changes
@@ -37,6 +39,7 @@ class Service:
         self.waiting_jobs = WaitingJobs(settings.max_waiting_jobs)
         self.metrics = Metrics()
         self.waker: Waker | None = None
+        self.local_workers: LocalWorkers | None = None  # set by `frogleap serve`
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -50,6 +53,9 @@ class Service:
         chores = [asyncio.create_task(self.keyring.follow_changes())]
         if days := self.settings.retention_days:
             chores.append(asyncio.create_task(keep_only(self.store, timedelta(days=days))))
+        if self.settings.webhook_origins:
+            webhooks = Webhooks(self.settings, self.database, self.store, self.changes)
+            chores.append(asyncio.create_task(webhooks.deliver()))
         try:
             yield
         finally:

@@ -11,6 +11,8 @@ from contextlib import closing
 
 from billiard.process import current_process
 from celery import signals
+from celery.apps.worker import Worker
+from sqlalchemy import select
 from sqlalchemy.exc import SQLAlchemyError
 
 from app.hosting.broker import TASK, Waker, make_celery
@@ -19,9 +21,9 @@ from app.hosting.processes import start_compiler
 from app.hosting.sweeper import Sweeper
 from app.settings import Settings
 from app.store.database import Database, cause
-from app.store.queue import count_waiting
-from frogleap.run import warm_up
-from worker.kernels import FIRST_ALGORITHM
+from app.store.migrations import UnfitDatabase, require_fit
+from app.store.tables import jobs
+from worker.kernels import load_if_compiled
 from worker.runner import Runner
 
 log = logging.getLogger("worker")
@@ -63,6 +65,15 @@ class PoolProcess:
         self._terminated = True
 
 
+class _Worker(Worker):  # type: ignore[misc]
+    def install_platform_tweaks(self, worker: object) -> None:
+        super().install_platform_tweaks(worker)
+        # Away from a terminal, Celery answers SIGHUP with a restart that waits for the running job, however long,
+        # and that a later SIGTERM carries out instead of stopping.
+        if callable(signal.getsignal(signal.SIGHUP)):
+            signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+
 def _wait_for_database(settings: Settings) -> None:
     """A worker may start before the database does, or before it has been migrated."""
     said = None
@@ -70,8 +81,11 @@ def _wait_for_database(settings: Settings) -> None:
         while True:
             try:
                 with database.read() as connection:
-                    count_waiting(connection, at_most=1)
+                    require_fit(connection, database)
+                    connection.execute(select(jobs).limit(0))  # names every column of the present schema
                 return
+            except UnfitDatabase as error:
+                raise SystemExit(str(error)) from None
             except SQLAlchemyError as error:
                 if said != (said := cause(error)):
                     log.warning("Waiting for %s, which `frogleap migrate` or `serve` sets up: %s", database, said)
@@ -84,12 +98,13 @@ def main() -> None:
         raise SystemExit("Set FROGLEAP_BROKER_URL.")
     configure_logging(settings)
     start_compiler(settings)
-    warm_up([FIRST_ALGORITHM])
+    load_if_compiled()
     _wait_for_database(settings)
     gc.freeze()
 
     process = PoolProcess(settings, settings.broker_url)
     celery = make_celery(settings.broker_url)
+    celery.Worker = celery.subclass_with_self(_Worker, reverse="Worker")
 
     def work() -> None:
         process.work()

@@ -11,8 +11,16 @@ import time
 
 log = logging.getLogger("worker")
 
-# Each worker prepares this one itself before it takes a job.
 FIRST_ALGORITHM = "gc-sfla"
+
+
+def load_if_compiled() -> None:
+    """What a worker does before its first job. It compiles nothing, since that job may need other kernels, or none."""
+    from frogleap.compiled.cache import while_cached
+    from frogleap.run import warm_up
+
+    with while_cached():
+        warm_up([FIRST_ALGORITHM])
 
 
 def _end_with_the_parent() -> None:
@@ -31,10 +39,10 @@ def compile_ahead() -> None:
         log.info("The kernel cache is not writable, so each worker compiles what it lacks. See FROGLEAP_CACHE_DIR")
         return
     started = time.monotonic()
-    # While the workers begin with their algorithm, this begins with the interpreter, which every job needs.
+    # The interpreter comes first, since every job needs it. A worker compiles its job's algorithm meanwhile.
     own_problem = read_spec({"expression": "x1", "bounds": [[0, 1]]})
     take_model(own_problem).evaluate([0])
-    warm_up([own_problem.algorithm, FIRST_ALGORITHM])
+    warm_up([FIRST_ALGORITHM, "search"])
     log.info("The default algorithms are ready after %.1f s", time.monotonic() - started)
     os.nice(5)
     warm_up()

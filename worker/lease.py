@@ -1,10 +1,9 @@
-"""Keeps a worker's lease alive from a thread, so that a long step or a first compilation cannot lose it."""
+"""Keeps a worker's leases alive from a thread, so that a long step or a first compilation cannot lose one."""
 
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from app.store.database import UNAVAILABLE, Database
@@ -16,9 +15,9 @@ log = logging.getLogger(__name__)
 LOOK_SECONDS = 0.4
 
 
-@dataclass
+@dataclass(eq=False)
 class Lease:
-    """What the thread last learned about the job that is running."""
+    """What the thread last learned about a job that the worker holds."""
 
     claim: Claim
     renewed: float = field(default_factory=time.monotonic)
@@ -31,24 +30,24 @@ class LeaseKeeper:
     def __init__(self, database: Database, lease_seconds: float) -> None:
         self._database = database
         self._lease_seconds = lease_seconds
-        self._lease: Lease | None = None
+        self._leases: tuple[Lease, ...] = ()
         self._closed = threading.Event()
         threading.Thread(target=self._keep_until_closed, name="lease", daemon=True).start()
 
-    @contextmanager
-    def holding(self, claim: Claim) -> Iterator[Lease]:
-        self._lease = lease = Lease(claim)
-        try:
-            yield lease
-        finally:
-            self._lease = None
+    def hold(self, claim: Claim) -> Lease:
+        lease = Lease(claim)
+        self._leases += (lease,)
+        return lease
+
+    def release(self, lease: Lease) -> None:
+        self._leases = tuple(other for other in self._leases if other is not lease)
 
     def close(self) -> None:
         self._closed.set()
 
     def _keep_until_closed(self) -> None:
         while not self._closed.wait(min(LOOK_SECONDS, self._lease_seconds / 4)):
-            if lease := self._lease:
+            for lease in self._leases:
                 try:
                     with suppress(*UNAVAILABLE):  # the run goes on, and its next checkpoint waits for the database
                         self._keep(lease)

@@ -52,12 +52,11 @@ def main() -> None:
     # Imported late, so that the signals above are handled from the first moment.
     from app.hosting.logs import configure_logging
     from app.settings import Settings
-    from frogleap.run import warm_up
-    from worker.kernels import FIRST_ALGORITHM
+    from worker.kernels import load_if_compiled
 
     settings = Settings()
     configure_logging(settings)
-    warm_up([FIRST_ALGORITHM])
+    load_if_compiled()
     gc.freeze()
     ready.set()
     work(settings, stopping)

@@ -14,8 +14,8 @@ _HOST = re.compile(r"(?:\[(?P<address>[^\]]+)\]|(?P<name>[^:]+?)\.?)(?::\d*)?")
 
 def require_local(request: Request, settings: Settings) -> None:
     # A request through a Unix socket has no client address.
-    if not settings.open_to_network and request.client and not is_loopback(request.client.host):
-        raise ApiError(403, "loopback_only", CLOSED_TO_NETWORK)
+    if request.client and not is_loopback(request.client.host):
+        _require_open_to(request.client.host, settings)
     host = request.headers.get("host", "").lower()
     if not _is_ours(host, settings):
         detail = (
@@ -26,6 +26,18 @@ def require_local(request: Request, settings: Settings) -> None:
     if _comes_from_another_site(request, host, settings):
         detail = "This service has no API keys, so other sites' pages may not call it. See FROGLEAP_CORS_ORIGINS."
         raise ApiError(403, "origin_not_allowed", detail)
+
+
+def _require_open_to(caller: str, settings: Settings) -> None:
+    if not settings.open_to_network:
+        raise ApiError(403, "loopback_only", CLOSED_TO_NETWORK)
+    address = as_address(caller)
+    if settings.open_networks and not (address and any(address in each for each in settings.networks_served_openly)):
+        detail = (
+            f"This service has no API keys, so it does not answer a caller at {shown(caller)}. Make a key with"
+            " `frogleap keys create NAME`, or add the address to FROGLEAP_OPEN_NETWORKS."
+        )
+        raise ApiError(403, "loopback_only", detail)
 
 
 def _is_ours(host: str, settings: Settings) -> bool:

@@ -89,6 +89,21 @@ def revoke(name: Name) -> None:
 
 
 @commands.command()
+def secret(
+    name: Name, replace: Annotated[bool, typer.Option("--replace", help="Make a new one first.")] = False
+) -> None:
+    """Print the secret that signs the webhooks of a key's jobs."""
+    from app.store import keys
+
+    with _transaction() as connection:
+        _require_known(connection, name)
+        if replace:
+            keys.replace_secret(connection, name)
+        current = keys.secret_of(connection, keys.owner_of(name))
+    typer.echo(current)
+
+
+@commands.command()
 def adopt(name: Name) -> None:
     """Give a key the jobs and experiments that were posted before there were keys."""
     from app.store.keys import adopt_open_jobs

@@ -52,6 +52,7 @@ def serve(settings: Settings, database: Database, listener: socket.socket) -> No
         from app.api import create_app  # a second's work, during which the workers start too
 
         app = create_app(settings)
+        app.state.service.local_workers = workers
         config = uvicorn.Config(
             app, log_config=None, access_log=False, timeout_graceful_shutdown=5, timeout_keep_alive=75, ws="none"
         )

@@ -1,6 +1,7 @@
 """The commands that run the service."""
 
 import os
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
@@ -22,6 +23,9 @@ def fail(message: str) -> NoReturn:
 
 def load_settings(**options: Any) -> "Settings":
     """The settings from the environment and from the options that were given, with logging set up."""
+    if find_spec("fcntl") is None:
+        fail("The service needs Linux or macOS. On Windows, run it in Docker or WSL; the client commands work here.")
+
     from pydantic import ValidationError
 
     from app.hosting.logs import configure_logging
@@ -44,16 +48,29 @@ def open_database(settings: "Settings") -> "Database":
     from sqlalchemy.exc import SQLAlchemyError
 
     from app.store.database import Database, DatabaseBusy, cause
-    from app.store.migrations import NewerSchema, migrate
+    from app.store.migrations import UnfitDatabase, migrate
 
     try:
         database = Database(settings)
         migrate(database)
-    except NewerSchema as error:
+    except UnfitDatabase as error:
         fail(str(error))
     except (SQLAlchemyError, DatabaseBusy, OSError, ValueError) as error:
         fail(f"Cannot use the database: {cause(error)}\nCheck FROGLEAP_DATABASE_URL, and that the database is running.")
     return database
+
+
+def _prepare_to_run_jobs(settings: "Settings") -> None:
+    # Celery would obey these before our settings, though they are meant for another program.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+    # No child process may take a module from the current directory.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    if settings.broker_url:
+        from app.hosting.broker import broker_refusal
+
+        if refusal := broker_refusal(settings.broker_url):
+            fail(refusal)
 
 
 @commands.command(rich_help_panel=PANEL)
@@ -67,6 +84,7 @@ def serve(
 
     os.environ.update(ONE_THREAD)
     settings = load_settings(host=host, port=port, workers=workers)
+    _prepare_to_run_jobs(settings)
     database = open_database(settings)
 
     from app.cli import server
@@ -88,6 +106,7 @@ def worker(workers: Workers = None) -> None:
         fail("Set FROGLEAP_BROKER_URL, as in redis://localhost:6379/0. Without one, `frogleap serve` runs the jobs.")
     if not settings.workers:
         fail("A Celery worker needs at least one process: raise --workers.")
+    _prepare_to_run_jobs(settings)
 
     from app.hosting.processes import python_command, worker_environment
 

@@ -1,11 +1,13 @@
 """Celery messages. One names no job: it wakes a worker, which then takes whatever the database says is next."""
 
 import logging
+import ssl
 import threading
 import time
 from typing import Any
 
 from celery import Celery
+from redis.exceptions import AuthenticationError, NoPermissionError
 
 TASK = "frogleap.work"
 QUEUE = "frogleap"
@@ -36,11 +38,40 @@ def make_celery(broker_url: str) -> Celery:
     return celery
 
 
+def refusal_in(error: BaseException | None) -> str | None:
+    """With its remedy, if this is a fault that no waiting will mend."""
+    while error:
+        if isinstance(error, AuthenticationError | NoPermissionError):
+            return f"Redis refuses the user or password of FROGLEAP_BROKER_URL. Correct them. It said: {error}"
+        if isinstance(error, ssl.SSLCertVerificationError):
+            return (
+                f"The certificate of Redis cannot be verified ({error.verify_message}). Call it by a name that is in"
+                " the certificate, and to trust a private authority add ?ssl_ca_certs=/PATH/ca.pem to"
+                " FROGLEAP_BROKER_URL."
+            )
+        error = error.__cause__ or error.__context__
+    return None
+
+
+def broker_refusal(broker_url: str) -> str | None:
+    """Tries it once. A Redis that is merely down is no reason not to start."""
+    connection = make_celery(broker_url).connection_for_write(broker_url)
+    try:
+        connection.ensure_connection(max_retries=0)
+    except Exception as error:
+        return refusal_in(error)
+    finally:
+        connection.collect()
+    return None
+
+
 class Waker:
     """Publishes from a thread of its own, so that no request ever waits for Redis."""
 
     def __init__(self, broker_url: str) -> None:
         self.reachable = True
+        self.refusal: str | None = None
+        self._broker_url = broker_url
         self._celery = make_celery(broker_url)
         self._wanted = threading.Condition()
         self._count = 0
@@ -66,14 +97,16 @@ class Waker:
 
     def _publish_until_closed(self) -> None:
         while not self._closed:
-            connection = self._celery.connection_for_write()
+            # Without the address, Celery would prefer another program's CELERY_BROKER_URL.
+            connection = self._celery.connection_for_write(self._broker_url)
             try:
                 connection.ensure_connection(max_retries=0)
                 self._publish_on(connection)
             except Exception as error:  # kombu and redis have no base class in common
-                if self.reachable:
-                    log.warning("Cannot reach Redis, so new jobs wait until it is back: %s", error)
-                self.reachable = False
+                refusal = refusal_in(error)
+                if self.reachable or refusal != self.refusal:
+                    log.warning("Cannot reach Redis, so new jobs wait until it is back: %s", refusal or error)
+                self.reachable, self.refusal = False, refusal
                 time.sleep(0.5)
             connection.collect()
 
@@ -85,7 +118,7 @@ class Waker:
                 count = reminders - connection.default_channel.queue_declare(QUEUE).message_count
             for _ in range(min(count, MOST_WAKE_UPS)):
                 self._celery.send_task(TASK, producer=producer, ignore_result=True)
-            self.reachable = True
+            self.reachable, self.refusal = True, None
             with self._wanted:
                 self._wanted.wait_for(lambda: self._count or self._reminders or self._closed, timeout=5)
                 count, reminders, self._count, self._reminders = self._count, self._reminders, 0, 0

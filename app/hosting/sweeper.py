@@ -37,7 +37,8 @@ class Sweeper:
         if self._waker:
             with self._database.read() as connection:
                 self._waker.remind(count_waiting(connection, at_most=1000))
-        if self._settings.heartbeat_file:  # a worker has no port for a health check to ask
+        # A worker has no port for a health check to ask.
+        if self._settings.heartbeat_file and not (self._waker and self._waker.refusal):
             self._settings.heartbeat_file.touch()
 
     def _sweep_until_stopped(self) -> None:

@@ -11,7 +11,7 @@ from app.store.idempotency import digest
 from app.store.jobs import JobRow, find_job
 from app.store.progress import Progress, save_progress
 from app.store.queue import Claim, read_claim
-from app.store.tables import Status, now
+from app.store.tables import Status, checkpoints, now
 from app.web.errors import ApiError, not_found
 from frogleap.run import Run
 
@@ -95,9 +95,9 @@ class ExternalRuns:
         progress = Progress.take(kept.run, attempt=job.attempt + 1, batch=kept.run.batch, **columns)
         if not save_progress(self._database, kept.claim, progress):
             return None
-        if progress.checkpoint is not None:
+        if not progress.ended:
             claim = kept.claim._replace(attempt=job.attempt + 1, checkpoint=b"")
-            self._keep(_Kept(claim, kept.run, len(progress.checkpoint)))
+            self._keep(_Kept(claim, kept.run, len(progress.parts[checkpoints]["state"])))
         return _answer(job._asdict() | progress.columns, points)
 
     def _keep(self, kept: _Kept) -> None:

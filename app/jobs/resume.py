@@ -9,13 +9,13 @@ from app.store.progress import forget_progress
 from app.store.queue import Claim
 from frogleap.errors import CheckpointError
 from frogleap.run import Run
-from frogleap.spec import JobSpec
+from frogleap.run.admission import stored_spec
 
 log = logging.getLogger(__name__)
 
 
 def resume(database: Database, claim: Claim) -> Run:
-    spec = JobSpec.model_validate(from_json(claim.spec_document) | {"seed": claim.seed})
+    spec = stored_spec(from_json(claim.spec_document) | {"seed": claim.seed})
     try:
         return Run(spec, claim.checkpoint)
     except CheckpointError as error:

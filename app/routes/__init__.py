@@ -1,11 +1,27 @@
 """The HTTP routes, one module for each resource."""
 
-from app.routes import ask_tell, catalog, data, evaluate, events, experiments, health, history, jobs, metrics, models
+from app.routes import (
+    ask_tell,
+    catalog,
+    continuation,
+    data,
+    evaluate,
+    events,
+    experiments,
+    health,
+    history,
+    jobs,
+    metrics,
+    models,
+    webhooks,
+)
 
 ROUTERS = [
     jobs.router,
+    continuation.router,
     history.router,
     events.router,
+    webhooks.router,
     ask_tell.router,
     experiments.router,
     evaluate.router,

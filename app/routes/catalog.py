@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from app.routes.caller import guard
 from frogleap.algorithms import all_algorithms
 from frogleap.problems.functions import FUNCTIONS
+from frogleap.run.solvers import SOLVERS
 
 router = APIRouter(tags=["catalog"], dependencies=[guard])
 
@@ -20,8 +21,15 @@ class AlgorithmEntry(BaseModel):
     defaults: dict[str, Any]
 
 
+class SolverEntry(BaseModel):
+    name: str
+    summary: str
+    source: str
+
+
 class Algorithms(BaseModel):
-    items: list[AlgorithmEntry]
+    items: list[AlgorithmEntry] = Field(description="These take any problem")
+    solvers: list[SolverEntry] = Field(description="These read a formula, and refuse a problem that they cannot take")
 
 
 class Optimum(BaseModel):
@@ -56,7 +64,9 @@ def list_algorithms() -> Algorithms:
         )
         for algorithm in all_algorithms()
     ]
-    return Algorithms(items=entries)
+    return Algorithms(
+        items=entries, solvers=[SolverEntry(name=name, **each._asdict()) for name, each in SOLVERS.items()]
+    )
 
 
 @router.get("/functions")

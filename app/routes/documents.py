@@ -5,15 +5,21 @@ from typing import Any, Literal
 
 from fastapi import Response
 from pydantic import BaseModel, Field
-from pydantic_core import to_json
+from pydantic_core import from_json, to_json
 
 from app.store.jobs import JobRow, with_seed
+from app.store.listing import summary
 from app.store.tables import Status
-from frogleap.common.endings import StopReason
+from frogleap.common.endings import StopReason, Verdict
 
 
 class JobError(BaseModel):
     code: str = Field(description="`no_finite_value`, `worker_lost`, `out_of_memory` or `internal_error`")
+    message: str
+
+
+class JobWarning(BaseModel):
+    code: str = Field(description="A stable name, such as `at_bound`, `rows_left_out` or `solver_failed`")
     message: str
 
 
@@ -31,11 +37,16 @@ class JobSummary(BaseModel):
     seed: int
     goal: Literal["minimize", "maximize"]
     experiment: str | None = Field(description="The id of the experiment that this job is a run of")
+    parent: str | None = Field(description="The id of the job that this one continues")
     evaluations: int
     invalid_evaluations: int = Field(description="Evaluations that gave NaN or an infinity")
     elapsed_seconds: float = Field(description="Time spent running")
     best_value: float | None
     feasible: bool | None
+    verdict: Verdict | None = Field(description="How sure the answer is. `optimal` and `infeasible` are proved")
+    bound: float | None = Field(description="A proved limit on the best possible value")
+    gap: float | None = Field(description="The relative distance from `best_value` to `bound`")
+    warnings: list[JobWarning]
     stop_reason: StopReason | None
     error: JobError | None
     created_at: datetime
@@ -49,6 +60,7 @@ class BestPoint(BaseModel):
     value: float
     x: list[float]
     variables: dict[str, float]
+    solution: dict[str, Any] = Field(description="Each declared variable: a number, nested lists, or a choice's text")
     feasible: bool
     violations: list[float | None] = Field(description="By how much each constraint is missed")
 
@@ -77,18 +89,17 @@ class History(BaseModel):
     points: list[Point]
 
 
-_SUMMARY_FIELDS = tuple(JobSummary.model_fields)
-
-
-def summary(job: JobRow) -> dict[str, Any]:
-    columns = job._asdict()
-    columns["error"] = job.error_code and {"code": job.error_code, "message": job.error_message}
-    return {field: columns[field] for field in _SUMMARY_FIELDS}
+def _best_json(job: JobRow) -> str:
+    if job.best_document is None:
+        return "null"
+    # The first format knew no arrays and no choices, so its variables are its solution.
+    solution = job.solution_document or to_json(from_json(job.best_document)["variables"]).decode()
+    return f'{job.best_document[:-1]},"solution":{solution}}}'
 
 
 def job_json(job: JobRow) -> str:
     """A `Job`. The stored JSON goes in as it is, since a spec may hold millions of numbers."""
-    best, spec = job.best_document or "null", with_seed(job.spec_document, job.seed)
+    best, spec = _best_json(job), with_seed(job.spec_document, job.seed)
     return f'{to_json(summary(job)).decode()[:-1]},"best":{best},"spec":{spec}}}'
 
 

@@ -11,12 +11,13 @@ from fastapi.sse import EventSourceResponse, format_sse_event
 from pydantic_core import to_json
 
 from app.routes.caller import Owner, is_still_admitted
-from app.routes.documents import job_json, summary
+from app.routes.documents import job_json
 from app.routes.history import job_and_history
 from app.routes.jobs import owned_job, whole_job
 from app.routes.parameters import After, Id
 from app.service import Service, TheService
 from app.store.database import UNAVAILABLE
+from app.store.listing import summary
 from app.web.errors import ApiError, problems
 
 router = APIRouter(tags=["jobs"])

@@ -13,7 +13,7 @@ from app.routes.caller import Owner
 from app.routes.documents import JsonResponse
 from app.routes.experiment_documents import Curves, Experiment, ExperimentPage, curves_of, experiment_json, summary_of
 from app.routes.jobs import CANCEL_GRACE_SECONDS
-from app.routes.parameters import Cursor, Id, IdempotencyKey, Limit, Text, Wait
+from app.routes.parameters import Cursor, Id, IdempotencyKey, IdPrefix, Limit, Text, Wait
 from app.service import Service, TheService
 from app.store import experiments as store
 from app.store.idempotency import Idempotency
@@ -131,11 +131,14 @@ async def list_experiments(
     service: TheService,
     owner: Owner,
     name: Annotated[Text | None, Query(description="The whole label")] = None,
+    id_prefix: IdPrefix = None,
     limit: Limit = 50,
     cursor: Cursor = None,
 ) -> ExperimentPage:
     """Your experiments, newest first, without their specs and results."""
-    rows, following = await service.store.read(store.list_experiments, owner, limit=limit, cursor=cursor, name=name)
+    rows, following = await service.store.read(
+        store.list_experiments, owner, limit=limit, cursor=cursor, name=name, id_prefix=id_prefix
+    )
     standings = await service.store.read(store.read_standings, [row.id for row in rows])
     return ExperimentPage(items=[summary_of(row, standings[row.id]) for row in rows], next=following)
 

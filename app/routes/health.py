@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from app.service import TheService
 from app.store.queue import count_waiting
+from app.web.errors import ApiError
 
 router = APIRouter(tags=["operations"])
 
@@ -17,6 +18,9 @@ class Health(BaseModel):
 
 class Readiness(Health):
     broker: Literal["ok", "unreachable", "none"] = Field(description="Without Redis, jobs are accepted and run later")
+    workers: Literal["ok", "dying"] | None = Field(
+        None, description="The local ones, if any. `dying` if some keep dying"
+    )
 
 
 @router.get("/healthz")
@@ -25,10 +29,15 @@ async def check_liveness() -> Health:
     return Health()
 
 
-@router.get("/readyz")
+@router.get("/readyz", response_model_exclude_none=True)
 async def check_readiness(service: TheService) -> Readiness:
-    """The database answers, so jobs can be accepted."""
+    """The database answers, so jobs can be accepted, and not all of the local workers keep dying."""
     await service.store.read(count_waiting, at_most=1)
-    if service.waker is None:
-        return Readiness(broker="none")
-    return Readiness(broker="ok" if service.waker.reachable else "unreachable")
+    dying = service.local_workers.dying() if service.local_workers else []
+    if dying and all(dying):
+        detail = "The workers keep dying soon after they start, so no job can run. The server's log has the cause."
+        raise ApiError(503, "workers_dying", detail, headers={"Retry-After": "10"})
+    return Readiness(
+        broker="none" if service.waker is None else "ok" if service.waker.reachable else "unreachable",
+        workers="dying" if any(dying) else "ok" if dying else None,
+    )

@@ -7,17 +7,20 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from app.jobs.webhooks import require_deliverable
 from app.routes.caller import Owner
-from app.routes.documents import Job, JobPage, JsonResponse, job_json, summary
-from app.routes.parameters import Cursor, Id, IdempotencyKey, Limit, Moment, Text, Wait
+from app.routes.documents import Job, JobPage, JsonResponse, job_json
+from app.routes.parameters import Cursor, Id, IdempotencyKey, IdPrefix, Limit, Moment, Text, Wait
 from app.service import Service, TheService
 from app.store import jobs as store
 from app.store.endings import cancel_jobs, end_cancelled
 from app.store.idempotency import Idempotency
+from app.store.listing import summary
 from app.store.tables import Status, jobs
 from app.web.bodies import json_body, json_bytes, parse_json
 from app.web.errors import not_found, problems
 from frogleap.algorithms import find_algorithm
+from frogleap.common.endings import Verdict
 from frogleap.limits import Limits
 from frogleap.problems.functions import find_function
 from frogleap.spec import JobSpec, read_spec
@@ -79,6 +82,14 @@ async def submit_job(
 ) -> Response:
     """Store a job and queue it. Once this has answered 202, the job will end, whatever fails in between."""
     idempotency, spec = await service.offload.run(_read_job, await json_bytes(request), key, service.settings.limits)
+    return await accept_job(request, service, owner, spec, idempotency, wait)
+
+
+async def accept_job(
+    request: Request, service: Service, owner: str, spec: store.StoredSpec, idempotency: Idempotency, wait: float
+) -> Response:
+    if (webhook := spec.columns["webhook"]) is not None:
+        require_deliverable(webhook, owner, service.settings)
     admit = partial(service.waiting_jobs.admit, owner, 1)
     job_id = await service.store.call(store.add_job, service.database, owner, spec, idempotency, admit)
     if not spec.columns["external"]:
@@ -94,12 +105,15 @@ async def list_jobs(
     service: TheService,
     owner: Owner,
     status: Status | None = None,
+    verdict: Verdict | None = None,
     algorithm: Text | None = None,
     function: Text | None = None,
     name: Annotated[Text | None, Query(description="The whole label")] = None,
     experiment: Annotated[Text | None, Query(description="An experiment's id")] = None,
+    parent: Annotated[Text | None, Query(description="The id of the job that they continue")] = None,
     standalone: Annotated[bool, Query(description="Leave out the runs of experiments")] = False,
     created_after: Annotated[Moment | None, Query(description="In UTC, unless it names a zone")] = None,
+    id_prefix: IdPrefix = None,
     limit: Limit = 50,
     cursor: Cursor = None,
 ) -> Response:
@@ -117,6 +131,9 @@ async def list_jobs(
         function=known_function.name if known_function else function,
         name=name,
         experiment=experiment,
+        verdict=verdict,
+        parent=parent,
+        id_prefix=id_prefix,
         standalone=standalone,
     )
     return JsonResponse({"items": list(map(summary, rows)), "next": following})

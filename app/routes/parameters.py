@@ -11,6 +11,8 @@ from app.store.paging import CURSOR_PATTERN
 from app.web.bodies import UNSTORABLE
 
 MAX_WAIT_SECONDS = 60
+# Proxies and load balancers mostly give up after 60 s of silence, so the answer comes a little sooner.
+_LONGEST_HOLD_SECONDS = 55
 
 
 def _storable(text: str) -> str:
@@ -27,10 +29,13 @@ def _id_or_nothing(text: str) -> str:
 Text = Annotated[str, AfterValidator(_storable)]
 Id = Annotated[str, Path(), AfterValidator(_id_or_nothing)]
 Wait = Annotated[
-    float, Query(ge=0, le=MAX_WAIT_SECONDS, description="Hold the answer until the end, for up to this many seconds")
+    float,
+    Query(ge=0, le=MAX_WAIT_SECONDS, description="Hold the answer until the end, for up to this many seconds"),
+    AfterValidator(lambda seconds: min(seconds, _LONGEST_HOLD_SECONDS)),
 ]
 Limit = Annotated[int, Query(ge=1, le=1000, description="The most items on one page")]
 Cursor = Annotated[str | None, Query(pattern=CURSOR_PATTERN, description="`next` from the previous page")]
+IdPrefix = Annotated[str | None, Query(pattern="^[0-9a-f]{1,32}$", description="How the id begins")]
 After = Annotated[int, Query(ge=0, lt=2**63, description="Only the history beyond this many evaluations")]
 IdempotencyKey = Annotated[
     Text | None,

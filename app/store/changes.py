@@ -26,7 +26,7 @@ class Changes:
     def close(self) -> None:
         """End every wait now, so that the server can stop."""
         self._closed = True
-        self._wake([EVERYTHING])
+        self.wake([EVERYTHING])
 
     async def moments(self, subject: str, seconds: float) -> AsyncGenerator[None]:
         """Yield at once, and then whenever the job or experiment with this id may have changed, for that long."""
@@ -52,7 +52,7 @@ class Changes:
             if not self._watchers[subject]:
                 del self._watchers[subject]
 
-    def _wake(self, subjects: list[str]) -> None:
+    def wake(self, subjects: list[str]) -> None:
         for subject in self._watchers if EVERYTHING in subjects else subjects:
             for changed in self._watchers.get(subject, ()):
                 changed.set()
@@ -62,5 +62,5 @@ class Changes:
             while not self._closed:
                 subjects = " ".join(listener.receive(timeout=0.5)).split()
                 if any(subject == EVERYTHING or subject in self._watchers for subject in subjects):
-                    loop.call_soon_threadsafe(self._wake, subjects)
+                    loop.call_soon_threadsafe(self.wake, subjects)
         listener.close()

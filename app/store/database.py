@@ -88,6 +88,7 @@ class Database:
                 "tcp_user_timeout": 20000,
             }
             arguments = {name: value for name, value in patience.items() if name not in url.query}
+            arguments["client_encoding"] = "utf8"
         self._connect_options = arguments
         self.engine = create_engine(
             url,
@@ -201,6 +202,9 @@ class Database:
         # A prepared statement keeps its plan. One made for a small table would scan all of it after a burst of jobs.
         # Where a scan cannot be avoided, the penalty on it must not set off the JIT compiler.
         connection.execute("SET enable_seqscan = off; SET jit = off")
+        # The server, the database or the role may have other defaults than those that we rely on.
+        connection.execute("SET DateStyle = ISO; SET TimeZone = 'UTC'; SET extra_float_digits = 3")
+        connection.execute("SET default_transaction_isolation = 'read committed'")
         connection.commit()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Connection, delete, select, update
 
 from app.store.database import Database, clock, signal
+from app.store.deliveries import owe_calls
 from app.store.history import append_chunk, pack, read_history
 from app.store.queue import BACK_IN_QUEUE, NO_LEASE, Claim, announce
 from app.store.signals import Channel
@@ -34,6 +35,7 @@ def _end(connection: Connection, columns: dict[str, Any], *conditions: ColumnEle
             connection.execute(delete(checkpoints).where(checkpoints.c.job == job.number))
         if job.best_value is not None:
             _close_history(connection, job)
+    owe_calls(connection, ended)
     for job in ended[:_ANNOUNCED_ONE_BY_ONE]:
         announce(connection, job.id, job.experiment)
 

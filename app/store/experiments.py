@@ -14,7 +14,7 @@ from app.store.endings import cancel_jobs, end_cancelled
 from app.store.history import unpack
 from app.store.idempotency import NO_KEY, Idempotency
 from app.store.jobs import ExperimentRun, StoredSpec, add_experiment_jobs, delete_jobs, new_id
-from app.store.paging import read_page
+from app.store.paging import read_page, with_id_prefix
 from app.store.signals import Channel
 from app.store.tables import UNFINISHED, Status, experiments, history_chunks, jobs, now
 from frogleap.common.arrays import Records
@@ -90,9 +90,15 @@ def find_experiment(
 
 
 def list_experiments(
-    connection: Connection, owner: str, *, limit: int, cursor: str | None, name: str | None
+    connection: Connection,
+    owner: str,
+    *,
+    limit: int,
+    cursor: str | None,
+    name: str | None,
+    id_prefix: str | None = None,
 ) -> tuple[Sequence[ExperimentRow], str | None]:
-    query = _SUMMARY.where(experiments.c.owner == owner)
+    query = with_id_prefix(_SUMMARY.where(experiments.c.owner == owner), experiments, id_prefix)
     return read_page(
         connection, experiments, query if name is None else query.where(experiments.c.name == name), limit, cursor
     )

@@ -11,10 +11,10 @@ from sqlalchemy import ColumnElement, Connection, Row, bindparam, case, delete, 
 
 from app.store.database import Database, signal
 from app.store.idempotency import NO_KEY, Idempotency
-from app.store.paging import read_page
+from app.store.paging import read_page, with_id_prefix
 from app.store.queue import first_turn
 from app.store.signals import Channel
-from app.store.tables import Lane, Status, best_points, jobs, now, specs
+from app.store.tables import Lane, Status, best_points, findings, jobs, now, specs
 from frogleap.spec import JobSpec
 
 JobRow = Row[Any]
@@ -32,11 +32,11 @@ class StoredSpec:
     columns: dict[str, Any]
 
     @classmethod
-    def of(cls, spec: JobSpec) -> "StoredSpec":
+    def of(cls, spec: JobSpec, parent: str | None = None) -> "StoredSpec":
         document = spec.document()
-        copied = ("name", "algorithm", "function", "dimension", "budget", "goal")
+        copied = ("name", "algorithm", "function", "dimension", "budget", "goal", "webhook")
         columns = {name: document.get(name) for name in copied}
-        columns |= {"seed": document.pop("seed"), "external": bool(spec.external)}
+        columns |= {"seed": document.pop("seed"), "external": bool(spec.external), "parent": parent}
         return cls(to_json(document).decode(), columns)
 
 
@@ -111,17 +111,23 @@ def add_experiment_jobs(
 
 _is_named = (jobs.c.id == bindparam("id")) & (jobs.c.owner == bindparam("owner"))
 _FIND = select(jobs).where(_is_named)
+_BULKY = {
+    "spec_document": specs.c.document,
+    "best_document": best_points.c.document,
+    "solution_document": best_points.c.solution,
+}
 _FIND_WHOLE = (
-    select(jobs, specs.c.document.label("spec_document"), best_points.c.document.label("best_document"))
+    select(jobs, *(column.label(name) for name, column in _BULKY.items()))
     .select_from(jobs.join(specs).outerjoin(best_points))
     .where(_is_named)
 )
 # While a job is awaited, its bulky parts are read only once it has ended.
 _has_ended = jobs.c.finished_at.is_not(None)
 _FIND_WHOLE_IF_ENDED = _FIND_WHOLE.with_only_columns(
-    jobs,
-    case((_has_ended, specs.c.document)).label("spec_document"),
-    case((_has_ended, best_points.c.document)).label("best_document"),
+    jobs, *(case((_has_ended, column)).label(name) for name, column in _BULKY.items())
+)
+_FIND_WITH_FINDINGS = _FIND_WHOLE.add_columns(
+    select(findings.c.document).where(findings.c.job == jobs.c.number).scalar_subquery().label("findings_document")
 )
 
 
@@ -130,9 +136,14 @@ def find_job(connection: Connection, owner: str, job_id: str) -> JobRow | None:
 
 
 def find_whole_job(connection: Connection, owner: str, job_id: str, only_if_ended: bool = False) -> JobRow | None:
-    """The job's row with its `spec_document` and `best_document`."""
+    """The job's row with its `spec_document`, `best_document` and `solution_document`."""
     query = _FIND_WHOLE_IF_ENDED if only_if_ended else _FIND_WHOLE
     return connection.execute(query, {"id": job_id, "owner": owner}).first()
+
+
+def find_job_with_findings(connection: Connection, owner: str, job_id: str) -> JobRow | None:
+    """The whole job and its `findings_document`, as of one checkpoint."""
+    return connection.execute(_FIND_WITH_FINDINGS, {"id": job_id, "owner": owner}).first()
 
 
 def list_jobs(
@@ -144,9 +155,10 @@ def list_jobs(
     cursor: str | None = None,
     created_after: datetime | None = None,
     standalone: bool = False,
+    id_prefix: str | None = None,
     **equal_to: str | None,
 ) -> tuple[Sequence[JobRow], str | None]:
-    query = select(jobs).where(jobs.c.owner == owner)
+    query = with_id_prefix(select(jobs).where(jobs.c.owner == owner), jobs, id_prefix)
     query = query.where(*(jobs.c[column] == value for column, value in equal_to.items() if value is not None))
     if created_after:
         query = query.where(jobs.c.created_at > created_after)

@@ -13,6 +13,11 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
 
+def with_id_prefix(query: Select[Any], table: Table, prefix: str | None) -> Select[Any]:
+    """An id is 32 hexadecimal digits, so this is a range in the index of ids."""
+    return query.where(table.c.id.between(prefix.ljust(32, "0"), prefix.ljust(32, "f"))) if prefix else query
+
+
 def read_page(
     connection: Connection, table: Table, query: Select[Any], limit: int, cursor: str | None
 ) -> tuple[Sequence[Row[Any]], str | None]:

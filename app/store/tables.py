@@ -96,6 +96,7 @@ api_keys = Table(
     Column("digest", Text, nullable=False, unique=True),
     Column("created_at", Moment, nullable=False),
     Column("revoked_at", Moment),
+    Column("webhook_secret", Text),  # in the clear, since signing needs it
     sqlite_autoincrement=True,
 )
 
@@ -168,6 +169,15 @@ jobs = Table(
     # Ask and tell
     Column("batch", BigInteger),
     Column("told_digest", Text),
+    # How sure the answer is
+    Column("verdict", Text),
+    Column("bound", Double),
+    Column("gap", Double),
+    Column("warnings", Text),  # a JSON list, if there are any
+    # What it is tied to
+    Column("parent", Text),  # the id of the job that it continues, which may have been deleted since
+    Column("webhook", Text),
+    Column("delivery", Text),  # how calling the webhook has gone, as JSON
     Index("jobs_by_owner", "owner", "created_at", "number"),
     Index("jobs_by_status", "status", "owner", "created_at", "number"),
     Index("jobs_by_algorithm", "algorithm", "owner", "created_at", "number"),
@@ -175,6 +185,8 @@ jobs = Table(
     _partial_index("jobs_standalone", "owner", "created_at", "number", where="experiment IS NULL"),
     _sparse_index("jobs_by_function", "function", "owner", "created_at", "number", having="function"),
     _sparse_index("jobs_by_name", "name", "owner", "created_at", "number", having="name"),
+    _sparse_index("jobs_by_parent", "parent", "owner", "created_at", "number", having="parent"),
+    _sparse_index("jobs_by_verdict", "verdict", "owner", "created_at", "number", having="verdict"),
     _sparse_index("jobs_by_experiment", "experiment", "owner", "created_at", "number", having="experiment"),
     _sparse_index("jobs_by_experiment_status", "experiment", "status", having="experiment"),
     _sparse_index("jobs_by_idempotency_key", "idempotency_key", "owner", having="idempotency_key", unique=True),
@@ -185,7 +197,16 @@ jobs = Table(
     sqlite_autoincrement=True,
 )
 
-best_points = Table("best_points", metadata, _job_key(), Column("document", Text, nullable=False))
+best_points = Table(
+    "best_points",
+    metadata,
+    _job_key(),
+    Column("document", Text, nullable=False),
+    Column("solution", Text),  # the first format had none
+)
+
+# What the engines learned beside the point, such as the constraints in conflict. Only the report reads it.
+findings = Table("findings", metadata, _job_key(), Column("document", Text, nullable=False))
 
 checkpoints = Table("checkpoints", metadata, _job_key(), Column("state", LargeBinary, nullable=False))
 
@@ -196,4 +217,20 @@ history_chunks = Table(
     Column("last_evaluations", BigInteger, primary_key=True, autoincrement=False),
     Column("solvers", Text, nullable=False),  # a JSON list, which the points index
     Column("points", LargeBinary, nullable=False),  # records of app.store.history.POINT
+)
+
+# The calls of webhooks that are still owed. Each holds all that it needs, so it outlasts a job that is deleted.
+deliveries = Table(
+    "deliveries",
+    metadata,
+    _serial(),
+    Column("job", Text, nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("url", Text, nullable=False),
+    Column("origin", Text, nullable=False),
+    Column("body", Text, nullable=False),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("due", Double, nullable=False),  # Unix time on the database's clock
+    Index("deliveries_by_due", "due"),
+    sqlite_autoincrement=True,
 )

@@ -23,10 +23,14 @@ class Offload:
 
     async def run(self, work: Callable[[bytes, *Arguments], T], body: bytes, *arguments: *Arguments) -> T:
         """`work` is a module's function. Its arguments, result and errors must survive pickling."""
-        if len(body) <= SMALL_BODY_BYTES:
-            return await to_thread.run_sync(work, body, *arguments, limiter=self._threads)
+        return await self.run_by_size(len(body), work, body, *arguments)
+
+    async def run_by_size(self, size: int, work: Callable[[*Arguments], T], *arguments: *Arguments) -> T:
+        """The same, for work on this many bytes that are not all in the request."""
+        if size <= SMALL_BODY_BYTES:
+            return await to_thread.run_sync(work, *arguments, limiter=self._threads)
         try:
-            return await to_process.run_sync(work, body, *arguments, cancellable=True, limiter=self._processes)
+            return await to_process.run_sync(work, *arguments, cancellable=True, limiter=self._processes)
         except BrokenWorkerProcess:
             detail = "The process that was reading this request ended, perhaps for lack of memory. Try again."
             raise ApiError(503, "reader_unavailable", detail, headers={"Retry-After": "2"}) from None

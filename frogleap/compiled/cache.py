@@ -11,8 +11,9 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Hashable
-from contextlib import suppress
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -29,6 +30,11 @@ from frogleap.compiled.sources import source_digest
 logger = logging.getLogger("frogleap")
 _loaded: dict[Hashable, "Compiled"] = {}
 _loading = threading.Lock()
+_may_compile = ContextVar("may_compile", default=True)
+
+
+class _NotCached(Exception):
+    """Ends a `while_cached` block."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,17 @@ def load(kernel: Any, *arguments: Any) -> Compiled:
             if key not in _loaded:
                 _loaded[key] = _build(kernel.py_func, tuple(map(numba.typeof, arguments)))
     return _loaded[key]
+
+
+@contextmanager
+def while_cached() -> Iterator[None]:
+    """The block ends quietly at the first kernel that would have to be compiled."""
+    token = _may_compile.set(False)
+    try:
+        with suppress(_NotCached):
+            yield
+    finally:
+        _may_compile.reset(token)
 
 
 @cache
@@ -70,7 +87,7 @@ def _build(function: Any, signature: tuple[Any, ...]) -> Compiled:
         dispatcher._cache = _Cache(function, folder, stem)
         if (folder / f"{stem}.1.nbc").exists():
             dispatcher.compile(signature)
-        elif _is_writable(folder):
+        elif _may_compile.get() and _is_writable(folder):
             with FileLock(folder / f"{stem}.lock"):
                 _compile(dispatcher, signature, name)
         else:
@@ -82,6 +99,8 @@ def _build(function: Any, signature: tuple[Any, ...]) -> Compiled:
 
 
 def _compile(dispatcher: Any, signature: tuple[Any, ...], name: str) -> None:
+    if not _may_compile.get():
+        raise _NotCached
     logger.info("Compiling %s for this machine; later starts load it from the cache", name)
     started = time.perf_counter()
     dispatcher.compile(signature)

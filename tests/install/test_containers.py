@@ -19,8 +19,9 @@ from tests.support.jobs import outcome, run_job, undisturbed_outcome
 from tests.support.processes import Missing, Process, free_port, wait_until
 
 COMPOSE_FILE = ROOT / "docker-compose.yml"
-# As with no variable set: each ${NAME:-default} is its default.
-COMPOSE = re.sub(r"\$\{\w+:-([^}]*)\}", r"\1", COMPOSE_FILE.read_text())
+# With only this variable set: each other ${NAME:-default} is its default.
+GIVEN = {"POSTGRES_PASSWORD": "p@ss/w%41rd?"}
+COMPOSE = re.sub(r"\$\{(\w+):-([^}]*)\}", lambda use: GIVEN.get(*use.groups()), COMPOSE_FILE.read_text())
 SERVICES = yaml.safe_load(COMPOSE)["services"]
 
 
@@ -60,6 +61,7 @@ class LocalCompose(ExitStack):
 
     def localized(self, text, replica):
         text = re.sub(r"\b(postgres|redis):(?=\d)", "127.0.0.1:", text).replace("0.0.0.0", "127.0.0.1")
+        text = text.replace("attached,", "")  # this machine's networks are not a container's
         text = re.sub(r"\b(5432|6379|8000)\b", lambda port: str(self.ports[port[0]]), text)
         return text.replace("/tmp/", f"{self.folder}/{replica}-")
 
@@ -110,10 +112,11 @@ def test_compose_up(installed_wheel, tmp_path):
     with LocalCompose(tmp_path, installed_wheel) as compose:
         started = {name: compose.start(name) for name in SERVICES}
         # The server takes this header from a proxy on loopback, so it sees what it would through Docker's network.
-        forwarded = {"X-Forwarded-For": "192.0.2.1"}
+        forwarded = {"X-Forwarded-For": "192.168.65.1"}
         url = f"http://127.0.0.1:{compose.ports['8000']}"
         http = compose.enter_context(httpx.Client(base_url=url, headers=forwarded, timeout=90, trust_env=False))
         assert http.get("/jobs", headers={"Host": "rebound.example"}).status_code == 403
+        assert http.get("/jobs", headers={"X-Forwarded-For": "192.168.1.20"}).json()["code"] == "loopback_only"
 
         second_worker = compose.start("worker", replica=1)
         assert started["worker"].stop() == 0

@@ -40,11 +40,11 @@ def postgresql_server() -> Iterator[str]:
 
 
 @contextmanager
-def scratch_postgresql(server_url: str) -> Iterator[str]:
+def scratch_postgresql(server_url: str, options: str = "") -> Iterator[str]:
     """The URL of a new, empty database, which is dropped afterwards."""
     name = f"frogleap_test_{uuid.uuid4().hex}"
     with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} {options}")
     try:
         yield make_url(server_url).set(database=name).render_as_string(hide_password=False)
     finally:

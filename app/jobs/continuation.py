@@ -1,0 +1,101 @@
+"""The spec of a job that continues another: the parent's, with some fields replaced, starting from its best point."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from frogleap.common.wording import shown
+from frogleap.engines.points import first_guess, snapped
+from frogleap.errors import FieldError, SpecError
+from frogleap.limits import Limits
+from frogleap.problems.blocks import Block, element_name
+from frogleap.problems.functions import find_function
+from frogleap.problems.model import Model
+from frogleap.run.admission import read_spec, stored_spec, take_model
+from frogleap.spec import JobSpec
+from frogleap.spec.models import Variable
+
+Document = dict[str, Any]
+
+# Each kind of objective, and the fields that only it takes.
+_KINDS = {"function": ("instance", "rotate"), "expression": (), "fit": ("sigma", "absolute_sigma"), "external": ()}
+
+
+def continued_spec(parent: Document, best_x: list[float] | None, changes: Any, limits: Limits) -> JobSpec:
+    """Raises SpecError. An `initial` among the changes is left as it is."""
+    if not isinstance(changes, dict):
+        message = f"Send an object with the fields to replace, or {{}} for none; received {shown(changes)}."
+        raise SpecError(FieldError("body", message))
+    outdated = {"initial", *_outdated(parent, changes)}
+    kept = {field: value for field, value in parent.items() if field not in outdated}
+    if parent.get("fit") and "variables" in kept and changes.keys() & {"fit", "data", "definitions"}:
+        kept |= {"variables": _declared(parent["variables"]) or None, "dimension": None}
+    spec = read_spec(kept | changes, limits)
+    start = best_x or parent.get("initial")
+    if spec.initial is not None or start is None:
+        return spec
+    model = take_model(spec)
+    return spec.model_copy(update={"initial": _carried_over(start, take_model(stored_spec(parent)), model)})
+
+
+def _outdated(parent: Document, changes: Document) -> Iterator[str]:
+    """The parent's fields that were worked out from one that changes, or that cannot stand beside it."""
+    changed = {field for field, value in changes.items() if value != parent.get(field)}
+    given = {field for field in changed if changes[field] not in (None, False)}
+    if "algorithm" in changed:
+        yield "parameters"
+    if "budget" in changes:
+        yield "stop_early"
+    if given & _KINDS.keys():
+        for kind in _KINDS.keys() - given:
+            yield from (kind, *_KINDS[kind])
+    if "variables" in given:
+        yield from ("bounds", "dimension")
+    if "bounds" in given:
+        yield "variables"
+        if isinstance(bounds := changes["bounds"], list) and any(isinstance(pair, list) for pair in bounds):
+            yield "dimension"
+    function = find_function(parent.get("function") or "")
+    if "function" in given and function and parent["bounds"] == list(function.bounds):
+        yield "bounds"
+
+
+def _declared(variables: list[Document] | None) -> list[Document]:
+    """A fit's spec also lists the names that it left undeclared, which a changed fit finds for itself."""
+    return [each for each in variables or () if each != Variable(name=each["name"]).document()]
+
+
+def _carried_over(x: Sequence[float], old: Model, new: Model) -> list[float] | None:
+    """The nearest point that the new domains allow. What has no earlier value gets a first guess."""
+    blocks = {block.name: block for block in new.variables}
+    known: dict[str | None, float | str] = {}
+    for block in old.variables:
+        for name, value in zip(_new_names(block, blocks.get(block.name)), x[block.positions], strict=True):
+            known[name] = block.choices[round(value)] if block.choices else value
+    point = np.full(new.dimension, np.nan)
+    for block in new.variables:
+        places = {choice: place for place, choice in enumerate(block.choices or ())}
+        values = (known.get(name, np.nan) for name in block.element_names())
+        point[block.positions] = [places.get(value, np.nan) if isinstance(value, str) else value for value in values]
+    if np.isnan(point).all():
+        return None
+    earlier = {blocks[block.name].start: x[block.positions] for block in old.variables if block.name in blocks}
+    for places in new.domains.permutations:
+        # The items that remain keep their order, and new ones go last.
+        order = [item for item in map(round, earlier.get(places.start, ())) if 0 <= item < len(places)]
+        point[places.start : places.stop] = list(dict.fromkeys([*order, *range(len(places))]))
+    start: list[float] = snapped(new.domains, np.where(np.isnan(point), first_guess(new.domains), point)).tolist()
+    return start
+
+
+def _new_names(old: Block, new: Block | None) -> Sequence[str | None]:
+    """What its elements are called now. Along an axis that has labels in both, an element follows its label."""
+    if new is None or not (old.labels and new.labels) or old.names or new.names or len(old.shape) != len(new.shape):
+        return old.element_names()
+    axes: list[Sequence[Any]] = []
+    for length, before, after in zip(old.shape, old.labels, new.labels, strict=True):
+        places = {label: place for place, label in enumerate(after or ())}
+        axes.append([places.get(label) for label in before] if before and after else range(length))
+    return [None if None in indices else element_name(old.name, indices) for indices in product(*axes)]
