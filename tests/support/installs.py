@@ -61,10 +61,12 @@ def _required(requirements: Iterable[str]) -> set[str]:
     return {name for name, _ in seen}
 
 
-def link_dependencies(folder: Path) -> Path:
+def link_dependencies(folder: Path, only: Iterable[str] = ()) -> Path:
     """Only what pyproject.toml declares for running and building, so that any other import fails."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    for name in _required([*project["project"]["dependencies"], *project["build-system"]["requires"], "editables"]):
+    for name in _required(
+        [*(only or project["project"]["dependencies"]), *project["build-system"]["requires"], "editables"]
+    ):
         found = distribution(name)
         for entry in {file.parts[0] for file in found.files or ()} - {"..", "__pycache__"}:
             if not (folder / entry).exists():
