@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from frogleap.common.names import nearest, simplified
 from frogleap.common.wording import printable, shown
 from frogleap.errors import FieldError, SpecError
+from frogleap.formula.graph import ELEMENTWISE
 from frogleap.formula.lowering.scope import NUMBERED
 from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.pasted import without_lookalikes
@@ -20,10 +21,8 @@ from frogleap.spec.models import ProblemSpec, Variable
 
 SpecT = TypeVar("SpecT", bound=ProblemSpec)
 _EXAMPLE = '"y ~ a*exp(-k*t) + c"'
-# Functions whose names also suit a parameter. Any other, left bare, has more likely lost its brackets.
-_NOUNS = frozenset(
-    {"gamma", "mean", "median", "std", "var", "min", "max", "len", "range", "pow", "norm", "floor", "ceil"}
-)
+# Left bare, these have more likely lost their brackets. Other functions' names, such as `shape`, suit a parameter.
+_NEVER_PARAMETERS = {*ELEMENTWISE, "sum", "prod", "sec", "csc", "cot"} - {"gamma", "scale", "floor", "ceil", "mod"}
 _MOST_COMPARISONS = 20_000  # of names, which take some microseconds each
 
 
@@ -130,7 +129,7 @@ def _is_constant(name: str) -> bool:
 def _is_parameter(name: str, uses: list[_Use], columns: Collection[str]) -> bool:
     """Where it is not, reading the formula either finds a built-in meaning or refuses the name."""
     text = shortened(name)
-    if _is_constant(name) or "." in name or (function_named(name) or "gamma") not in _NOUNS:
+    if _is_constant(name) or "." in name or function_named(name) in _NEVER_PARAMETERS:
         return False
     if name == "x":
         raise uses[0].refusal(f"{_no_column(name, columns)}; for a parameter of that name, list it in `variables`")

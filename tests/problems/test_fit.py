@@ -23,6 +23,7 @@ def model_of(fit, **fields):
         ("y ~ a + e*t + E*t^2", "a e E"),
         ("y ~ a*e^(-k*t) + np.e*sin(pi*t)", "a k"),
         ("y ~ A*gamma^2/((t - x0)^2 + gamma^2)", "A gamma x0"),
+        ("y ~ size*exp(-(t/scale)^shape) + floor + power*t", "size scale shape floor power"),
         ("log(y - c) ~ x2*t + x1", "c x2 x1"),
         ("y ~ sum(a*t^i for i in range(3))", "a"),
     ],

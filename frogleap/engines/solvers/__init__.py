@@ -1,0 +1,1 @@
+"""Engines that read the formula, a file each."""

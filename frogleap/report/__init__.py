@@ -1,0 +1,1 @@
+"""Explains a point: its variables, its constraints and its fit."""
