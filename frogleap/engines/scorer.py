@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from frogleap.common.arrays import Floats
 from frogleap.common.endings import StopReason
 from frogleap.engines.clock import Clock
-from frogleap.engines.inside import brought_inside
 from frogleap.engines.points import snapped
 from frogleap.engines.standing import Scored, Standing
 from frogleap.formula.bytecode.execution import run_program
@@ -20,8 +19,10 @@ from frogleap.history import HistoryPoint, history_grid
 from frogleap.problems.model import Model
 
 __all__ = ["Scored", "Scorer"]
+# A point may beat a true bound by a solver's tolerance, and by what its misses of equalities buy. More refutes it.
+_LEEWAY, _PRICE_OF_A_MISS, _MOST_PRICED_MISS = 2e-6, 100, 1e-6
 _SAME_OPTIMUM = 1e-7  # a smaller relative gain leaves a run settled
-_INFEASIBILITY_FINDINGS = ("conflict", "mend")
+_INFEASIBILITY_FINDINGS = ("conflict", "conflict_rows", "mend")
 
 
 class Scorer:
@@ -56,7 +57,7 @@ class Scorer:
         if reached and now.evaluations < reached.evaluations:
             return reached
         if reached and reached.best and reached.best.beats(now.best):
-            return _without_refuted(replace(now, best=reached.best))
+            return self._without_refuted(replace(now, best=reached.best))
         return now
 
     @property
@@ -70,10 +71,8 @@ class Scorer:
         """One evaluation. None if the point has no value."""
         point = np.asarray(x, dtype=np.float64)
         scored = self._score(snapped(self.model.domains, point), solver) if np.isfinite(point).all() else None
-        promising = scored and scored.violation > 0 and scored.value < self.standing.value
-        if scored and promising and (inside := brought_inside(self.model, scored.x)) is not None:
-            moved = self._score(inside, solver)
-            scored = moved._replace(violation=0.0) if moved else scored  # what is left of the miss is rounding
+        if scored and scored.violation > 0 and scored.value < self.standing.value:
+            scored = self._inside(scored)
         self._count(1, scored is None, scored)
         self._record_grid(self.evaluations - 1)
         return scored
@@ -92,7 +91,7 @@ class Scorer:
             self.recorded = self._history[-1].evaluations
 
     def claim_bound(self, bound: float, resolution: float = 0.0) -> None:
-        if self.standing.bound < bound < math.inf:
+        if self.standing.bound <= bound < math.inf:
             self._claim(bound=float(bound), resolution=float(resolution))
 
     def claim_infeasible(self) -> None:
@@ -127,8 +126,15 @@ class Scorer:
             return None
         return Scored(x, self.model.sign * value, violation, solver)
 
+    def _inside(self, scored: Scored) -> Scored:
+        from frogleap.engines.inside import brought_inside  # with SciPy, which a blind run never waits for
+
+        x = brought_inside(self.model, scored.x)
+        moved = None if x is None else self._score(x, scored.solver)
+        return moved._replace(violation=0.0) if moved else scored  # what is left of the miss is rounding
+
     def _claim(self, **claims: Any) -> None:
-        self.standing = _without_refuted(replace(self.standing, **claims))
+        self.standing = self._without_refuted(replace(self.standing, **claims))
 
     def _count(self, evaluations: int, invalid: int, point: Scored | None) -> None:
         old = self.standing
@@ -149,11 +155,16 @@ class Scorer:
             self._history.append(HistoryPoint(evaluations, value, feasible, self.clock.seconds, best.solver))
             self.recorded = evaluations
 
+    def _without_refuted(self, standing: Standing) -> Standing:
+        if standing.infeasible and standing.value < math.inf:
+            findings = {key: value for key, value in standing.findings.items() if key not in _INFEASIBILITY_FINDINGS}
+            standing = replace(standing, infeasible=False, findings=findings)
+        beaten_by = standing.bound - standing.resolution - standing.value
+        if standing.best and beaten_by > _LEEWAY * abs(standing.bound):
+            from frogleap.structure.smooth import smooth_form
 
-def _without_refuted(standing: Standing) -> Standing:
-    if standing.infeasible and standing.value < math.inf:
-        findings = {key: value for key, value in standing.findings.items() if key not in _INFEASIBILITY_FINDINGS}
-        standing = replace(standing, infeasible=False, findings=findings)
-    if standing.refutes(standing.bound, standing.resolution):
-        standing = replace(standing, bound=-math.inf, resolution=0.0)
-    return standing
+            form = smooth_form(self.model)
+            misses = min(np.abs(form.values(standing.best.x)[1][form.equal]).sum(), _MOST_PRICED_MISS)
+            if beaten_by > _PRICE_OF_A_MISS * misses * max(1, abs(standing.bound)):
+                return replace(standing, bound=-math.inf, resolution=0.0)
+        return standing

@@ -7,9 +7,6 @@ from typing import Any, NamedTuple
 
 from frogleap.common.arrays import Floats
 
-# A point may beat a true bound by this share, since equalities have a tolerance. Any more refutes the bound.
-_LEEWAY = 1e-5
-
 
 class Scored(NamedTuple):
     x: Floats
@@ -46,9 +43,6 @@ class Standing:
             return math.inf
         distance = self.value - self.bound
         return 0.0 if distance <= self.resolution else distance / max(abs(self.value), abs(self.bound))
-
-    def refutes(self, bound: float, resolution: float) -> bool:
-        return self.value < bound - resolution - _LEEWAY * abs(bound)
 
     def proved(self, gap_tolerance: float) -> bool:
         return self.infeasible or (self.unbounded and self.value < math.inf) or self.gap <= gap_tolerance

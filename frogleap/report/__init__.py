@@ -1,1 +1,5 @@
-"""Explains a point: its variables, its constraints and its fit."""
+"""Explains a job's best point."""
+
+from frogleap.report.document import report_of
+
+__all__ = ["report_of"]

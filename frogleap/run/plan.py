@@ -3,7 +3,7 @@
 Every `auto` job has the same stages. Each decides, from the model and the standing, whether it has work to do.
 """
 
-from functools import partial
+from importlib import import_module
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from frogleap.engines.scorer import Scorer
 from frogleap.engines.search.cost import affordable
 from frogleap.engines.search.engine import Search
 from frogleap.engines.search.wiring import EVALUATIONS_PER_VARIABLE, Setup
-from frogleap.run.review import review
 from frogleap.run.sequence import Deadline, Stage, Stages
 from frogleap.run.solvers import SOLVERS, engine_named
 from frogleap.spec.jobs import JobSpec
@@ -34,13 +33,14 @@ def is_planned(spec: JobSpec) -> bool:
 def plan(spec: JobSpec, scorer: Scorer) -> Stages:
     planner = _Planner(spec, scorer)
     stages = planner.auto() if spec.algorithm == "auto" else [Stage(spec.algorithm, planner.alone)]
-    return Stages(scorer, [Stage("opening", planner.opening), *stages], planner.deadline, partial(review, scorer))
+    return Stages(scorer, [Stage("opening", planner.opening), *stages], planner.deadline, planner.review)
 
 
 class _Planner:
     def __init__(self, spec: JobSpec, scorer: Scorer) -> None:
         self.spec, self.scorer, self.model = spec, scorer, scorer.model
         self.deadline = Deadline(scorer, spec.time_limit)
+        import_module("frogleap.run.review")  # with SciPy, before the clock runs
         self.initial = None if spec.initial is None else np.array(spec.initial, dtype=np.float64)
         self.usual = EVALUATIONS_PER_VARIABLE * self.model.dimension
 
@@ -61,6 +61,11 @@ class _Planner:
             Stage("polish 4", self.polish),
             Stage("rest", self.rest),
         ]
+
+    def review(self) -> None:
+        from frogleap.run.review import review
+
+        review(self.scorer, self.spec.gap_tolerance)
 
     def opening(self) -> Routine:
         return Opening(self.scorer, self._brief(1))
@@ -152,7 +157,7 @@ class _Planner:
         return whole if whole <= brief and not self.spec.prove else min(brief, whole // 4)
 
     def _local(self, evaluations: int, thorough: bool) -> Routine | None:
-        return next(filter(None, (self._routine(name, evaluations, thorough) for name in _POLISHERS)), None)
+        return self._routine("least-squares", evaluations, thorough) or self._routine("descents", evaluations, thorough)
 
     def _routine(self, name: str, evaluations: int, thorough: bool = True) -> Routine | None:
         engine = engine_named(name)

@@ -28,6 +28,7 @@ SOLVERS = {
 _LOCATIONS = {
     "least-squares": "solvers.least_squares:LeastSquares",
     "slsqp": "solvers.slsqp:Slsqp",
+    "descents": "solvers.slsqp:Descents",
     "highs": "solvers.highs:Highs",
     "scip": "solvers.scip:Scip",
     "orderings": "orderings.engine:Orderings",
