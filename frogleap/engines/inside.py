@@ -75,10 +75,9 @@ class _Point:
         return np.where(self.form.lower == self.form.upper, 0, room)
 
     def moved(self, step: Floats) -> "_Point":
-        x = np.clip(self.x + step, self.model.domains.lower, self.model.domains.upper)
-        return _Point(
-            self.model, np.where(np.abs(x) <= 8 * _ULP * np.abs(step), 0.0, x)
-        )  # all that is left is rounding
+        x = self.x + step
+        x[np.abs(x) <= 8 * _ULP * np.abs(step)] = 0  # all that is left is rounding
+        return _Point(self.model, np.clip(x, self.model.domains.lower, self.model.domains.upper))
 
     def projected(self, rows: Flags, moving: Flags, errors: float) -> "_Point":
         """A Gauss-Newton step that puts these rows inside their limits, by this many rounding errors."""

@@ -71,7 +71,7 @@ class Scorer:
         """One evaluation. None if the point has no value."""
         point = np.asarray(x, dtype=np.float64)
         scored = self._score(snapped(self.model.domains, point), solver) if np.isfinite(point).all() else None
-        if scored and scored.violation > 0 and scored.value < self.standing.value:
+        if scored and scored.violation > 0 and scored.value < self.standing.value - self.standing.leeway:
             scored = self._inside(scored)
         self._count(1, scored is None, scored)
         self._record_grid(self.evaluations - 1)
@@ -103,8 +103,8 @@ class Scorer:
     def claim_settled(self) -> None:
         self._claim(settled=True)
 
-    def claim_stationary(self) -> None:
-        self._claim(stationary=True)
+    def claim_stationary(self, leeway: float = 0.0) -> None:
+        self._claim(stationary=True, leeway=leeway)
 
     def warn(self, code: str, message: str) -> None:
         self._claim(warnings={**self.standing.warnings, code: message})
@@ -139,9 +139,9 @@ class Scorer:
     def _count(self, evaluations: int, invalid: int, point: Scored | None) -> None:
         old = self.standing
         self.standing = replace(old, evaluations=old.evaluations + evaluations, invalid=old.invalid + invalid)
-        if point and point.beats(old.best):
+        if point and point.beats(old.best) and (point.violation or point.value < old.value - old.leeway):
             same = old.value - point.value <= _SAME_OPTIMUM * abs(point.value)
-            self._claim(best=point, settled=old.settled and same, stationary=False)
+            self._claim(best=point, settled=old.settled and same, stationary=False, leeway=0.0)
 
     def _record_grid(self, before: int) -> None:
         """One point stands for a stretch in which the best did not change."""

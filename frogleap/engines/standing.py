@@ -29,6 +29,7 @@ class Standing:
     unbounded: bool = False
     settled: bool = False  # no proof, but many starts agree on the best point
     stationary: bool = False  # the best point meets the first-order conditions
+    leeway: float = 0.0  # a smaller gain on it would come of rounding and tolerances, and be a less exact point
     warnings: Mapping[str, str] = field(default_factory=dict)  # code -> message
     findings: Mapping[str, Any] = field(default_factory=dict)  # for the report
 

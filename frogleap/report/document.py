@@ -12,6 +12,7 @@ from frogleap.formula.graph import TooLarge
 from frogleap.limits import NO_LIMITS
 from frogleap.problems.formulas import read_model
 from frogleap.problems.model import Model
+from frogleap.report.fit import fit_statistics
 from frogleap.report.prices import Prices, prices_at
 from frogleap.spec.jobs import JobSpec
 from frogleap.structure.derivatives import Slopes
@@ -33,7 +34,7 @@ def report_of(spec: JobSpec, x: Sequence[float] | None, conclusion: Mapping[str,
             conditions = FirstOrder(model, point)
             binding = conditions.binding
             if feasible and verdict != "unbounded" and not spec.external:
-                prices, statistics = prices_at(model, conditions), None
+                prices, statistics = prices_at(model, conditions), fit_statistics(model, point)
     with np.errstate(all="ignore"):
         variables = _variables(model, point, prices, statistics.standard_errors if statistics else None)
         constraints = _constraints(model, point, feasible, binding, prices)

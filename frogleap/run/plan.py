@@ -49,6 +49,7 @@ class _Planner:
         return [
             Stage("highs", self.linear),
             Stage("orderings", self.orderings),
+            Stage("relaxed fit", self.relaxed_fit, 0.2),
             Stage("starts", self.starts, 0.4),
             Stage("wide search", self.wide_search, 0.1),
             Stage("polish 1", self.polish, 0.2),
@@ -79,11 +80,14 @@ class _Planner:
     def orderings(self) -> Routine | None:
         return None if self._proved else self._routine("orderings", self.scorer.remaining)
 
+    def relaxed_fit(self) -> Routine | None:
+        """A fit with constraints or discrete parameters starts from the one without."""
+        if self._proved or not engine_named("least-squares").refusal(self.model):
+            return None
+        return self._routine("relaxed least-squares", self._local_share // 2)
+
     def starts(self) -> Routine | None:
-        """Their evaluations cost a hundred times a search's, so a budget that must be spent gives them little."""
-        left = self.scorer.remaining
-        share = left // (5 if self.spec.stop_early or self.spec.prove else 50)
-        return None if self._proved else self._local(min(max(share, 400), 3 * left // 4), thorough=True)
+        return None if self._proved else self._local(self._local_share, thorough=True)
 
     def polish(self) -> Routine | None:
         best = self.scorer.best
@@ -144,6 +148,13 @@ class _Planner:
     def _reserve(self) -> int:
         """For the stages that follow a search."""
         return min(self.scorer.remaining // 20, 2000 + self.usual // 20)
+
+    @property
+    def _local_share(self) -> int:
+        """A descent's evaluations cost a hundred times a search's, so a budget that must be spent gives it few."""
+        left = self.scorer.remaining
+        share = left // (3 if self.spec.stop_early or self.spec.prove else 50)
+        return min(max(share, 400), 3 * left // 4)
 
     @property
     def _first_share(self) -> int:

@@ -8,8 +8,10 @@ from frogleap.common.arrays import Flags
 from frogleap.engines.scorer import Scorer
 from frogleap.formula.graph import TooLarge
 from frogleap.problems.model import Model
+from frogleap.report.fit import fit_warnings
 from frogleap.structure.linear import is_linear
 from frogleap.structure.optimality import NEAR, FirstOrder
+from frogleap.structure.residuals import sum_of_squares
 from frogleap.structure.smooth import smooth_form
 
 _FAR = 1e9  # as far as a search goes where there is no bound
@@ -23,13 +25,16 @@ def review(scorer: Scorer, gap_tolerance: float) -> None:
     domains, x, proved = model.domains, best.x, scorer.standing.proved(gap_tolerance)
     real = ~domains.discrete & ~domains.fixed
     with suppress(TooLarge), np.errstate(all="ignore"):
-        if not proved and real.any() and (real | domains.fixed).all() and FirstOrder(model, x).hold:
+        unchecked = not (proved or scorer.standing.stationary) and real.any() and (real | domains.fixed).all()
+        if unchecked and FirstOrder(model, x).hold:
             scorer.claim_stationary()
         if is_linear(model) and proved:  # its optimum always rests on bounds
             return
+        for code, message in fit_warnings(model, x).items():
+            scorer.warn(code, message)
         near = NEAR * smooth_form(model).sizes(x)
         resting = real & (np.minimum(x - domains.lower, domains.upper - x) <= near)
-        if not model.fit:
+        if not (model.fit or (not model.constraints and sum_of_squares(model))):
             resting &= np.abs(x) > near  # a bound of 0 is seldom a guess
         if resting.any():
             message = f"The answer rests on a bound of {_named(model, resting)}. If that is no true limit, widen it."

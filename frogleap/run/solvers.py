@@ -16,7 +16,7 @@ class Solver(NamedTuple):
 SOLVERS = {
     "least-squares": Solver(
         "Fits and other sums of squares, with exact slopes, from starts that the data suggests",
-        "SciPy, with variable projection after Golub and Pereyra (1973)",
+        "Levenberg-Marquardt with variable projection (Golub and Pereyra 1973); SciPy past 400 parameters",
     ),
     "slsqp": Solver(
         "Local descents with exact slopes and constraints, from several starts",
@@ -27,6 +27,7 @@ SOLVERS = {
 }
 _LOCATIONS = {
     "least-squares": "solvers.least_squares:LeastSquares",
+    "relaxed least-squares": "solvers.least_squares:RelaxedLeastSquares",
     "slsqp": "solvers.slsqp:Slsqp",
     "descents": "solvers.slsqp:Descents",
     "highs": "solvers.highs:Highs",

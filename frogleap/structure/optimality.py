@@ -72,6 +72,12 @@ class FirstOrder:
     def hold(self) -> bool:
         return bool((self._unbalanced(_BALANCE, NEAR) == 0).all())
 
+    @property
+    def leeway(self) -> float:
+        """What a point nearby could gain by rounding, and by missing the equalities within their tolerance."""
+        pinned = self.form.lower == self.form.upper
+        return 1e-13 * abs(self.value) + 2 * self.model.tolerance * float(np.abs(self.multipliers[pinned]).sum())
+
     def unique(self) -> tuple[Flags, Flags]:
         """Which multipliers, and which variables' left-over slopes, the conditions leave no choice of."""
         rows = np.flatnonzero(self.binding)
@@ -110,8 +116,6 @@ class FirstOrder:
             move *= np.where(self.at_lower, 1, np.where(self.at_upper, -1, random.choice([-1, 1], len(slopes))))
             near, far = (self.form.gradient(self.x + times * move, self.multipliers) for times in (1, 3))
             allowed = np.maximum(allowed, finite(np.abs(far - near)))
-        reach = step * self.sizes
-        held = np.where(slopes > 0, self.x - domains.lower <= reach, domains.upper - self.x <= reach) & ~np.isnan(
-            slopes
-        )
+        to_go = np.where(slopes > 0, self.x - domains.lower, domains.upper - self.x)
+        held = (to_go <= step * self.sizes) & ~np.isnan(slopes)
         return np.where(held | ~self.form.real | (np.abs(slopes) <= allowed), 0.0, slopes)

@@ -15,6 +15,7 @@ from frogleap.structure.linear import affine_form
 
 # With a tolerance above this, the user means an equality's band to be used.
 _ROUNDING_TOLERANCE = 1e-6
+_TINY = 1e-4
 
 
 class SmoothForm:
@@ -84,7 +85,13 @@ class SmoothForm:
         """What a change in each variable is measured against. It is not 0 for a variable that happens to be."""
         domains = self.model.domains
         usual = np.minimum(domains.upper - domains.lower, min(1.0, float(np.abs(x[self.real]).max(initial=0)) or 1))
-        return np.maximum(np.maximum(np.abs(x), 0.01 * usual * ~domains.logarithmic), 1e-300)  # type: ignore[no-any-return]
+        sizes: Floats = np.maximum(np.abs(x), np.maximum(0.01 * usual * ~domains.logarithmic, 1e-300))
+        tiny = self.real & (x != 0) & (np.abs(x) < _TINY * sizes)
+        if tiny.any():  # either rounding noise, or tiny by nature, as the factor of exp(0.2*year) is
+            value, nudged = (self.values(point)[0] for point in (x, x + tiny * np.sign(x) * _TINY * sizes))
+            if abs(nudged - value) > 0.01 * max(abs(value), 1) or np.isnan(nudged) > np.isnan(value):
+                sizes[tiny] = np.abs(x[tiny])
+        return sizes
 
     @cached_property
     def _of_objective(self) -> Slopes:

@@ -41,7 +41,7 @@ class Search:
         # `search` was released as `auto`, and their checkpoints are the same.
         name = "auto" if algorithm.name == "search" else algorithm.name
         self._identity = {"algorithm": name, "version": algorithm.state_version, "seed": setup.seed}
-        earlier = scorer.best.solver if scorer.best else ""
+        earlier, self._earlier_value = (scorer.best.solver, scorer.best.value) if scorer.best else ("", math.inf)
         self._solvers = (*(algorithm.solvers or [algorithm.name]), earlier, "initial")  # the loop's -2 and -1
         self._offset = scorer.evaluations  # made before this search
         self._patience = setup.patience if setup.patience < setup.budget else 0
@@ -155,6 +155,7 @@ class Search:
         kept = reached[np.count_nonzero(reached["value"] == math.inf) :]  # before those, no point had a value
         times = seconds + (kept["evaluations"] - evaluations) * pace
         counts = self._offset + kept["evaluations"]
-        columns = (counts, self._scorer.model.sign * kept["value"], kept["violation"] == 0, times)
+        values = np.where(kept["solver"] == EARLIER_SOLVER, self._earlier_value, kept["value"])
+        columns = (counts, self._scorer.model.sign * values, kept["violation"] == 0, times)
         solvers = map(self._solvers.__getitem__, kept["solver"].tolist())
         return map(HistoryPoint._make, zip(*(column.tolist() for column in columns), solvers, strict=True))

@@ -109,7 +109,8 @@ def _tally(scorer: Scorer, setup: Setup, space: Space, points: Floats) -> loop.T
         points[0] = space.template if single_point else setup.start
         opening = dict.fromkeys(("batch", "asked", "placed", "unasked"), 1)
     if best := scorer.best:
-        opening |= {"best_value": best.value, "best_violation": best.violation, "best_solver": loop.EARLIER_SOLVER}
+        to_beat = best.value - scorer.standing.leeway
+        opening |= {"best_value": to_beat, "best_violation": best.violation, "best_solver": loop.EARLIER_SOLVER}
     return loop.new_tally(
         points,
         setup.budget,

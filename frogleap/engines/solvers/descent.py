@@ -23,9 +23,7 @@ _ALL_BUT_MET = 1e-7  # of a row's scale
 _SAME_VALUE = 1e-10
 
 # They concern the solvers' own steps, whose results are scored anyway. Filters cannot be set for one thread.
-warnings.filterwarnings(
-    "ignore", module=r"scipy\.optimize\._(trustregion_constr|slsqp_py|hessian_update|differentiable)"
-)
+warnings.filterwarnings("ignore", module=r"scipy\.optimize\._(trustregion_constr|slsqp_py|differentiable)")
 
 
 class OutOfEvaluations(Exception):

@@ -12,6 +12,7 @@ from frogleap.engines.points import first_guess, scattered, snapped, vague
 from frogleap.engines.routine import Routine
 from frogleap.engines.solvers.descent import End, OutOfEvaluations, descend
 from frogleap.engines.solvers.newton import refined
+from frogleap.engines.standing import Scored
 from frogleap.formula.graph import TooLarge
 from frogleap.problems.model import Model
 from frogleap.structure.convexity import is_convex
@@ -66,10 +67,11 @@ class Descents(Routine):
                 if not any((np.abs(end.x - other) <= reach).all() for other in ends):
                     ends.append(end.x)
             self.settle()
-        best = self.scorer.best
-        agreed = len(ends) == 1 and state["arrivals"] >= max(agreeing, state["starts"] / 2)
-        all_real = (self.form.real | self.model.domains.fixed).all()
-        if agreed and all_real and best and not best.violation and FirstOrder(self.model, best.x).hold:
+        if (
+            len(ends) == 1
+            and state["arrivals"] >= max(agreeing, state["starts"] / 2)
+            and self.scorer.standing.stationary
+        ):
             self.scorer.claim_settled()
 
     @property
@@ -89,6 +91,8 @@ class Descents(Routine):
         domains, best = self.model.domains, self.scorer.best
         if number == 0 and best:
             return best.x
+        if number == 1 and (relaxed := self.scorer.standing.findings.get("relaxed_fit")):
+            return snapped(domains, np.array(relaxed))
         center = first_guess(domains) if self.brief.initial is None else self.brief.initial
         draws = scattered(domains, self.random("start", number), _DRAWS, center)
         # Where few points have a value, the later draws come ever nearer to one that has.
@@ -112,7 +116,8 @@ class Descents(Routine):
         """Offer the end, at full precision if it may be the best."""
         standing, exact = self.scorer.standing, None
         margin = _SAME_VALUE * abs(end.value)
-        is_new = end.value < standing.value - margin or (standing.best and standing.best.solver != self.name)
+        is_ours = standing.stationary or (standing.best and standing.best.solver == self.name)
+        is_new = end.value < standing.value - max(margin, standing.leeway) or not is_ours
         if end.miss < 1e-4 and end.value <= standing.value + margin and (is_new or polishing):
             with suppress(TooLarge, OutOfEvaluations, np.linalg.LinAlgError):
                 exact = refined(self.model, end.x, self._spend)
@@ -123,8 +128,18 @@ class Descents(Routine):
                 scored = self.offer(end.x)
             if self.scorer.standing.value == math.inf and end.miss < 1e-4:
                 self.offer(np.round(end.x, 6))  # where there is no room, the one point is often a round one
-        if scored and not scored.violation and (is_new or polishing) and is_convex(self.model):
-            self.scorer.claim_bound(*FirstOrder(self.model, scored.x).convex_bound())
+        if scored and not scored.violation and (is_new or polishing):
+            with suppress(TooLarge):
+                self._examine(scored)
+
+    def _examine(self, point: Scored) -> None:
+        if self.model.domains.discrete[~self.model.domains.fixed].any():
+            return
+        conditions = FirstOrder(self.model, point.x)
+        if point is self.scorer.best and conditions.hold:
+            self.scorer.claim_stationary(conditions.leeway)
+        if is_convex(self.model):
+            self.scorer.claim_bound(*conditions.convex_bound())
 
     def _try_neighbours(self) -> None:
         """Move one discrete variable a level, and let the real ones follow."""
