@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 
 # Between attempts: quick enough to outlast a restart unnoticed, and over a day in all.
 PAUSES_SECONDS = (1, 2, 5, 15, 60, 300, 1800, 7200, 18000, 36000, 36000)
+_LONGEST_RETRY_AFTER_SECONDS = 36000
 # Each origin has its own allowance, so that a slow one delays no other.
 CALLS_AT_ONCE = 64
 _TAKEN_AT_ONCE = 16
@@ -112,7 +113,7 @@ class Webhooks:
         if failure:
             if not failure.final and delivery.attempts <= len(PAUSES_SECONDS):
                 wanted = PAUSES_SECONDS[delivery.attempts - 1] * random.uniform(0.9, 1.1)
-                pause = max(wanted, min(failure.retry_after, PAUSES_SECONDS[-1]))
+                pause = max(wanted, min(failure.retry_after, _LONGEST_RETRY_AFTER_SECONDS))
             outcome = "is given up" if pause is None else f"is tried again in {pause:.0f} s"
             # Only the origin is logged, since a path may hold a token.
             log.warning(

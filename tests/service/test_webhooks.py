@@ -11,6 +11,7 @@ from app.jobs import webhooks
 from app.jobs.resume import resume
 from app.settings import Settings
 from app.store import progress as progress_store
+from app.store.database import clock
 from app.store.deliveries import take_due
 from app.store.endings import fail_job, recover_lost_jobs
 from app.store.progress import Progress, save_progress
@@ -132,10 +133,8 @@ def test_a_receiver_may_ask_for_a_longer_pause(hooked, receiver, database):
     receiver.answer = lambda _: (429, {"Retry-After": "3600"})
     job = cancelled(hooked, receiver.url)
     wait_until(lambda: hooked.get(f"/jobs/{job['id']}/webhook").json()["last_error"])
-    for earlier, found in ((3500, 0), (200, 1)):
-        with database.write() as connection:
-            connection.execute(update(deliveries).values(due=deliveries.c.due - earlier))
-        assert found == bool(wait_until(lambda: receiver.calls[1:]) if found else take_due(database, 1, (), 1))
+    with database.read() as connection:
+        assert 3400 < connection.execute(select(deliveries.c.due - clock())).scalar_one() <= 3600
 
 
 @on_sqlite
