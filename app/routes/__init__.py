@@ -13,12 +13,14 @@ from app.routes import (
     jobs,
     metrics,
     models,
+    report,
     webhooks,
 )
 
 ROUTERS = [
     jobs.router,
     continuation.router,
+    report.router,
     history.router,
     events.router,
     webhooks.router,
