@@ -160,7 +160,7 @@ def call(
     seconds: float = float("inf"),
     raises: tuple[type[Exception], ...] = (),
 ) -> Any:
-    """The result of a `Call`, for a caller with nothing to do meanwhile."""
+    """The result of a `Call`, for a caller with nothing to do meanwhile. The function may ask, and is told True."""
     deadline = time.monotonic() + seconds
 
     def check_time() -> None:
@@ -170,6 +170,7 @@ def call(
     with Call(function, *arguments, memory_bytes=memory_bytes, raises=raises) as running:
         for _ in running.messages(check_time):
             check_time()
+            running.answer(True)
         return running.result
 
 

@@ -69,7 +69,7 @@ class Parent:
                 for module in request:
                     with suppress(ImportError):  # the call that needs it will say so
                         importlib.import_module(module)
-            else:
+            elif isinstance(request, tuple):  # else it answers what was only told
                 kind, content = self._outcome(*request)
                 write_frame(self._to, (kind, content, kind != "failed" and _memory()[1] < MOST_KEPT_BYTES))
                 del content

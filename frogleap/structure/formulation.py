@@ -41,6 +41,7 @@ class Formulation:
     step: Floats  # where this is not 0, the column is `base` plus a multiple of it
     base: Floats
     objective: Affine
+    objective_lattice: tuple[float, float]  # its grain, which may be NaN, and its base
     rows: Affine
     equal: Flags
     edges: Integers  # an Edge for each row
@@ -94,6 +95,7 @@ def _formulate(model: Model, form: Lifted, question: Question, curves_welcome: b
     for ends, endless in ((lower[terms], -np.inf), (upper[terms], np.inf)):
         ends[form.linear | (np.abs(ends) > _LARGEST_TERM_BOUND)] = endless
         ends[~(pressure.down | pressure.up)[terms] & (not form.linear)] = 0
+    grain, base = draft.lattice(objective)
     blocks, equal, edges, origins = zip(*draft.rows, strict=True)
     formulation = Formulation(
         lower,
@@ -102,6 +104,7 @@ def _formulate(model: Model, form: Lifted, question: Question, curves_welcome: b
         draft.step,
         draft.base,
         objective,
+        (float(grain[0]), float(base[0])),
         Affine.stacked(blocks),
         np.repeat(equal, [len(block) for block in blocks]),
         np.concatenate(edges),
