@@ -121,7 +121,7 @@ def test_reads_a_csv_file_and_says_which_name_each_column_got(client):
 
 def test_a_bad_cell_in_a_large_file_is_refused_by_row_unless_its_column_is_left_out(client):
     saved = "t,y\n" + "1,2\n" * 5_000 + "1,oops\n"
-    error = refusal(client.post("/data", content=saved))
+    error = refusal(client.post("/data?gaps=refuse", content=saved))
     assert (error["line"], "oops" in error["message"]) == (5_002, True)
     assert client.post("/data?columns=t", content=saved).json()["data"] == {"t": [1] * 5_001}
     assert refusal(client.post("/data?decimal=dot", content=saved))["field"] == "decimal"
