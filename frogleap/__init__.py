@@ -9,11 +9,17 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from frogleap.client import Client
     from frogleap.errors import SpecError
-    from frogleap.library import minimize
+    from frogleap.library import minimize, read_model
     from frogleap.result import OptimizeResult
 
-__all__ = ["Client", "OptimizeResult", "SpecError", "minimize"]
-_MODULES = {"Client": "client", "OptimizeResult": "result", "SpecError": "errors", "minimize": "library"}
+__all__ = ["Client", "OptimizeResult", "SpecError", "minimize", "read_model"]
+_MODULES = {
+    "Client": "client",
+    "OptimizeResult": "result",
+    "SpecError": "errors",
+    "minimize": "library",
+    "read_model": "library",
+}
 
 
 def __getattr__(name: str) -> Any:

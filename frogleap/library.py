@@ -1,57 +1,87 @@
 """`frogleap.minimize`: a run in the caller's own process, with no server."""
 
+import os
 from collections.abc import Callable
+from contextlib import closing
+from functools import partial
+from pathlib import Path
 from typing import Any
 
-from frogleap.problems.arguments import Objective, evaluate_batch, spec_of
+from frogleap.problems import files
+from frogleap.problems.arguments import Objective, call_of
 from frogleap.result import OptimizeResult, result_of
 from frogleap.run import Run
 from frogleap.run.admission import read_spec
 
 
 def minimize(
-    objective: Objective,
+    objective: Objective = None,
     bounds: Any = None,
     algorithm: str | None = None,
     budget: float | None = None,
     seed: int | None = None,
     vectorized: bool = False,
     *,
+    args: Any = (),
     executor: Any = None,
     callback: Callable[[OptimizeResult], bool | None] | None = None,
     **fields: Any,
 ) -> OptimizeResult:
-    """Search for the best point of a formula, a benchmark function or a callable.
+    """Search for the best point of a formula, a fit, a model file, a benchmark function or a callable.
 
-    objective: a formula such as "sum(x^2)", a benchmark's name, or a callable that takes a point and returns a
-        number. NaN, an infinity or None means "no value here". What a callable raises is passed on.
-    bounds: a (lower, upper) for each variable, SciPy's Bounds, or one pair for all with `dimension=`.
+    objective: a formula such as "sum(x^2)", a fit such as "y ~ a*t + b", a benchmark's name, the path of an MPS, LP
+        or .nl file, a whole spec, or a callable that takes a point and returns a number. NaN, an infinity or None
+        means "no value here". What a callable raises is passed on.
+    bounds: a (lower, upper) for each variable, SciPy's Bounds, or one pair for all with `dimension=`. For a formula,
+        None or an infinity leaves that side open.
     algorithm: left out, "auto" for your own objective and "gc-sfla" for a benchmark.
-    budget: evaluations, by default 10,000 for each variable.
+    budget: evaluations, by default at most 10,000 for each variable.
     seed: the same seed gives the same bits, here and in the service. Left out, one is drawn: see `result.spec`.
     vectorized: the callable takes an array of shape (points, n), and returns a value for each row.
+    args: more arguments for the callable, after the point.
     executor: has a `map`, such as a ProcessPoolExecutor, to call the callable on a batch's points side by side.
     callback: gets the result so far, about ten times a second or after each batch. True stops the run.
     fields: any other field of a job spec, such as variables, constraints, data, goal, target or initial.
+        `data` may be a data frame. `constraints` may hold SciPy's objects and dicts, and callables that must be >= 0.
 
     Raises SpecError, a ValueError, if the problem cannot be run as stated.
     """
-    run = Run(read_spec(spec_of(objective, bounds, algorithm=algorithm, budget=budget, seed=seed, **fields)))
+    call = call_of(
+        objective, read_model, bounds=bounds, algorithm=algorithm, budget=budget, seed=seed, args=args, **fields
+    )
     history: list[Any] = []
 
     def result() -> OptimizeResult:
         history.extend(run.take_history())
-        best = run.best
-        counts = (run.evaluations, run.invalid_evaluations)
+        best, conclusion = run.best, run.conclusion
         return result_of(
-            run.spec.document(), best.document() if best else None, *counts, run.stop_reason, list(history)
+            run.spec.document(),
+            best.document() if best else None,
+            run.evaluations,
+            run.invalid_evaluations,
+            run.stop_reason,
+            list(history),
+            conclusion={**conclusion, "warnings": [*call.warnings, *conclusion["warnings"]]},
+            reporter=partial(_report, run.spec, best.x if best else None, conclusion),
         )
 
-    while not run.finished:
-        if callable(objective):
-            run.tell(evaluate_batch(objective, run.ask(), vectorized, executor))
-        else:
-            run.advance(0.1)
-        if callback is not None and callback(result()):
-            run.cancel()
-    return result()
+    with closing(Run(read_spec(call.spec))) as run:
+        while not run.finished:
+            if call.function:
+                run.tell(*call.evaluate(run.ask(), vectorized, executor, run.spec.tolerance))
+            else:
+                run.advance(0.1)
+            if callback is not None and callback(result()):
+                run.cancel()
+        return result()
+
+
+def _report(*arguments: Any) -> dict[str, Any]:
+    from frogleap.report import report_of  # loads parts of SciPy that most runs never need
+
+    return report_of(*arguments)
+
+
+def read_model(file: str | os.PathLike[str] | bytes) -> files.ModelFile:
+    """The `spec` and `notes` of an MPS, LP or .nl file, gzipped or not, given by its path or its bytes."""
+    return files.read_model(file if isinstance(file, bytes) else Path(file).read_bytes())

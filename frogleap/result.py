@@ -1,6 +1,7 @@
 """What `minimize` answers, with the fields that SciPy's users expect. Loads no Numba."""
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,12 +11,20 @@ from frogleap.common.arrays import Floats
 from frogleap.common.endings import Ending, ending_of
 from frogleap.history import HistoryPoint
 
+VERDICTS = {
+    "optimal": "This is proved to be the best point.",
+    "locally_optimal": "No point nearby is better. One further away may be.",
+    "feasible": "This is the best point found. There is no proof that none is better.",
+    "infeasible": "It is proved that no point meets the constraints.",
+    "no_feasible_point": "No point met the constraints; this one misses them least.",
+    "unbounded": "The value improves without end, so there is no best point. A constraint or a bound is missing.",
+}
 _MESSAGES = {
     None: "Still running.",
     "budget": "The budget of evaluations is used.",
     "target": "The target was reached.",
     "time_limit": "The time limit was reached.",
-    "exhausted": "Every variable is fixed, so there was one point to evaluate.",
+    "exhausted": "There was nothing more to gain by going on.",
     "cancelled": "The run was cancelled.",
 }
 
@@ -25,8 +34,8 @@ class OptimizeResult:
     x: Floats  # NaN, like `fun`, if no point had a value
     fun: float
     nfev: int
-    success: bool  # the run ended by itself, with a feasible point
-    status: int  # 0 success, 1 not finished, 2 nothing feasible, 3 no finite value
+    success: bool  # the run ended by itself, with a feasible point of a problem that is not unbounded
+    status: int  # 0 success, 1 not finished, 2 nothing feasible, 3 no finite value, 4 unbounded
     message: str
     maxcv: float  # the largest violation
     feasible: bool
@@ -37,12 +46,24 @@ class OptimizeResult:
     history: list[HistoryPoint] = field(repr=False)
     spec: dict[str, Any] = field(repr=False)  # with every default filled in, so that it repeats the run
     job_id: str | None = None  # where a server ran it
+    verdict: str | None = None  # a key of VERDICTS
+    bound: float | None = None  # a proved limit on the best possible value
+    gap: float | None = None  # the relative distance to it
+    warnings: list[dict[str, str]] = field(default_factory=list)  # each with a code and a message
+    solution: dict[str, Any] = field(default_factory=dict, repr=False)  # each declared variable, in its shape
+    _reporter: Callable[[], dict[str, Any]] | None = field(default=None, repr=False)
+
+    def report(self) -> dict[str, Any]:
+        """What explains the point: binding constraints, shadow prices, a conflict, a fit's errors and residuals."""
+        if self._reporter is None or (self.status == 3 and self.verdict is None):
+            raise ValueError("This result has no point to report on.")
+        return self._reporter()
 
     def __getitem__(self, name: str) -> Any:
         return vars(self)[name]
 
     def keys(self) -> list[str]:
-        return list(vars(self))
+        return [name for name in vars(self) if not name.startswith("_")]
 
 
 def result_of(
@@ -53,15 +74,13 @@ def result_of(
     stop_reason: str | None,
     history: list[HistoryPoint],
     job_id: str | None = None,
+    conclusion: Mapping[str, Any] | None = None,
+    reporter: Callable[[], dict[str, Any]] | None = None,
 ) -> OptimizeResult:
     """From the fields of a job, as the API names them."""
-    ending = ending_of(stop_reason, best is not None)
-    status, message = int(ending is not Ending.SUCCEEDED), _MESSAGES.get(stop_reason, f"Stopped: {stop_reason}.")
-    if best is None:
-        status, message = 3, f"{message} No point had a finite value."
-        best = {"value": math.nan, "x": [math.nan] * spec["dimension"], "variables": {}, "feasible": False}
-    elif not best["feasible"]:
-        status, message = 2, f"{message} No point met the constraints; this one misses them least."
+    conclusion = conclusion or {}
+    status, message = _outcome(stop_reason, best, conclusion.get("verdict"))
+    best = best or {"value": math.nan, "x": [math.nan] * spec["dimension"], "variables": {}, "feasible": False}
     violations = best.get("violations", [])
     return OptimizeResult(
         x=np.array(best["x"], dtype=np.float64),
@@ -79,4 +98,24 @@ def result_of(
         history=history,
         spec=spec,
         job_id=job_id,
+        verdict=conclusion.get("verdict"),
+        bound=conclusion.get("bound"),
+        gap=conclusion.get("gap"),
+        warnings=list(conclusion.get("warnings") or ()),
+        solution=best.get("solution") or best["variables"],
+        _reporter=reporter,
     )
+
+
+def _outcome(stop_reason: str | None, best: dict[str, Any] | None, verdict: str | None) -> tuple[int, str]:
+    stop = _MESSAGES.get(stop_reason, f"Stopped: {stop_reason}.")
+    if verdict in ("infeasible", "unbounded"):
+        return 2 if verdict == "infeasible" else 4, VERDICTS[verdict]
+    if best is None:
+        return 3, f"{stop} No point had a finite value."
+    if not best["feasible"]:
+        return 2, f"{stop} {VERDICTS['no_feasible_point']}"
+    status = int(ending_of(stop_reason, True) is not Ending.SUCCEEDED)
+    if stop_reason == "exhausted" and verdict in VERDICTS:
+        return status, VERDICTS[verdict]
+    return status, f"{stop} {VERDICTS[verdict]}" if verdict in ("optimal", "locally_optimal") else stop

@@ -6,8 +6,9 @@ import re
 import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, Self, TypeAlias, TypeVar
 
@@ -21,21 +22,25 @@ from frogleap.client.models import (
     Batch,
     Curve,
     Curves,
+    Delivery,
     Evaluation,
     Experiment,
     ExperimentSummary,
     History,
     Job,
     JobSummary,
+    ModelFile,
     Page,
     Progress,
+    Secret,
     Stored,
     Table,
 )
 from frogleap.client.transport import Patience, Transport, server_events
 from frogleap.common.wording import shown
 from frogleap.history import HistoryPoint
-from frogleap.problems.arguments import Objective, spec_of
+from frogleap.problems.arguments import Objective, call_of
+from frogleap.problems.plain_values import plain_fields
 from frogleap.result import OptimizeResult
 
 Reference: TypeAlias = str | Stored  # an id, or something that has one
@@ -78,13 +83,14 @@ class Client:
 
     def minimize(
         self,
-        objective: Objective,
+        objective: Objective = None,
         bounds: Any = None,
         algorithm: str | None = None,
         budget: float | None = None,
         seed: int | None = None,
         vectorized: bool = False,
         *,
+        args: Any = (),
         executor: Any = None,
         callback: Callable[[OptimizeResult], bool | None] | None = None,
         job_id: str | None = None,
@@ -96,19 +102,40 @@ class Client:
         job_id: go on with this job instead of starting one. Only the objective need be given again.
         idempotency_key: the same call with the same key goes on with the same job, so a script can just be rerun.
         """
-        spec = spec_of(objective, bounds, algorithm=algorithm, budget=budget, seed=seed, **fields)
+        call = call_of(
+            objective,
+            self.read_model,
+            bounds=bounds,
+            algorithm=algorithm,
+            budget=budget,
+            seed=seed,
+            args=args,
+            **fields,
+        )
         if job_id is None:
-            job = self.submit(spec, idempotency_key=idempotency_key)
+            job = self._create(Job, "/jobs", call.spec, idempotency_key)
         else:
             job = self.job(job_id)
-            remote_run.require_same_problem(job, spec)
-        return remote_run.finish(self, job, objective, vectorized, executor, callback)
+            remote_run.require_same_problem(job, call)
+        return remote_run.finish(self, job, call, vectorized, executor, callback, _Reporter(self.url, job.id, self))
 
     def submit(
         self, spec: Mapping[str, Any] | None = None, *, idempotency_key: str | None = None, **fields: Any
     ) -> Job:
         """Start a job from a spec, from its fields as keywords, or from both."""
-        return self._create(Job, "/jobs", {**(spec or {}), **fields}, idempotency_key)
+        return self._create(Job, "/jobs", plain_fields({**(spec or {}), **fields}), idempotency_key)
+
+    def continue_job(
+        self,
+        job: Reference,
+        changes: Mapping[str, Any] | None = None,
+        *,
+        idempotency_key: str | None = None,
+        **fields: Any,
+    ) -> Job:
+        """Start a new job from this one's best point, with these fields of its spec replaced."""
+        body = plain_fields({**(changes or {}), **fields})
+        return self._create(Job, f"{_path('job', job)}/continue", body, idempotency_key)
 
     def job(self, job: Reference, wait: float = 0) -> Job:
         """The job and its best point so far, once it has ended or `wait` seconds have passed."""
@@ -124,11 +151,22 @@ class Client:
         experiment: str | None = None,
         standalone: bool = False,
         created_after: datetime | None = None,
+        verdict: str | None = None,
+        parent: str | None = None,
     ) -> Iterator[JobSummary]:
         """Your jobs, newest first, fetched a page at a time. `standalone` leaves out the runs of experiments."""
         equal = {"status": status, "algorithm": algorithm, "function": function, "name": name, "experiment": experiment}
+        equal |= {"verdict": verdict, "parent": parent}
         after = created_after and created_after.astimezone().isoformat()
         return self._pages(JobSummary, "/jobs", equal | {"standalone": standalone, "created_after": after})
+
+    def full_ids(self, prefix: str) -> list[str]:
+        """The ids of your jobs and experiments that begin so. The dashboard shows the first 8 characters."""
+        if not re.fullmatch("[0-9a-f]{1,32}", prefix):
+            return []
+        query = {"id_prefix": prefix}
+        found = chain(self._pages(JobSummary, "/jobs", query), self._pages(ExperimentSummary, "/experiments", query))
+        return [each.id for each in found if each.id.startswith(prefix)]
 
     def wait(self, job: Reference, timeout: float | None = None) -> Job:
         """The job once it has ended, in whichever way. After `timeout` seconds, TimeoutError; the job goes on."""
@@ -161,6 +199,22 @@ class Client:
         """The same, as the text of a CSV file."""
         return self._transport.send("GET", f"{_path('job', job)}/history", query={"after": after, "format": "csv"}).text
 
+    def report(self, job: Reference) -> dict[str, Any]:
+        """What explains the job's best point: binding constraints, shadow prices, a conflict, a fit's errors."""
+        return self._transport.call(Answer, "GET", f"{_path('job', job)}/report").document()
+
+    def report_file(self, job: Reference, format: Literal["csv", "xlsx", "markdown"] = "xlsx") -> bytes:
+        """The same, as the content of a file."""
+        return self._transport.send("GET", f"{_path('job', job)}/report", query={"format": format}).content
+
+    def webhook(self, job: Reference) -> Delivery:
+        """Whether the job's ending has reached its `webhook`."""
+        return self._transport.call(Delivery, "GET", f"{_path('job', job)}/webhook")
+
+    def webhook_secret(self) -> str:
+        """The secret that signs the webhooks of your jobs."""
+        return self._transport.call(Secret, "GET", "/webhook-secret").secret
+
     def cancel(self, job: Reference) -> Job:
         """Stop the job and keep its best point so far."""
         return self._transport.call(Job, "POST", f"{_path('job', job)}/cancel")
@@ -185,17 +239,20 @@ class Client:
 
     def evaluate(self, problem: Mapping[str, Any], points: Any) -> Evaluation:
         """The values of a problem at these points, without starting a job."""
-        return self._transport.call(Evaluation, "POST", "/evaluate", body={**problem, "points": np.atleast_2d(points)})
+        body = {**plain_fields(problem), "points": np.atleast_2d(points)}
+        return self._transport.call(Evaluation, "POST", "/evaluate", body=body)
 
     def read_data(self, file: str | os.PathLike[str] | bytes, **options: Any) -> Table:
-        """The columns of a CSV file, given by its path or its bytes, ready for a spec's `data`.
+        """The columns of a CSV file or a workbook, given by its path or its bytes, ready for a spec's `data`.
 
-        options: `encoding`, `delimiter`, `decimal`, `header_row` and `columns`, where looking at it is not enough.
+        options: those of POST /data, such as `sheet`, `gaps`, `matrix`, `decimal`, `header_row` and `columns`.
         """
-        content = file if isinstance(file, bytes) else Path(file).read_bytes()
-        return self._transport.call(
-            Table, "POST", "/data", query=options, body=content, headers={"Content-Type": "text/csv"}
-        )
+        # Without `gaps`, a server takes this for an earlier client, which cannot read one.
+        return self._send_file(Table, "/data", file, options | {"gaps": options.get("gaps") or "keep"})
+
+    def read_model(self, file: str | os.PathLike[str] | bytes) -> ModelFile:
+        """The `spec` and `notes` of an MPS, LP or .nl file, gzipped or not, given by its path or its bytes."""
+        return self._send_file(ModelFile, "/models", file, {})
 
     def algorithms(self) -> list[dict[str, Any]]:
         """The server's algorithms, with their parameters."""
@@ -241,6 +298,13 @@ class Client:
         """The results as a table for a spreadsheet or a paper."""
         return self._transport.send("GET", _path("experiment", experiment), query={"format": format}).text
 
+    def _send_file(
+        self, answer: type[AnswerT], path: str, file: str | os.PathLike[str] | bytes, query: dict[str, Any]
+    ) -> AnswerT:
+        content = file if isinstance(file, bytes) else Path(file).read_bytes()
+        headers = {"Content-Type": "application/octet-stream"}
+        return self._transport.call(answer, "POST", path, query=query, body=content, headers=headers)
+
     def _create(self, answer: type[StoredT], path: str, spec: dict[str, Any], key: str | None) -> StoredT:
         key = key or str(uuid.uuid4())
         if not (key.isascii() and key.isprintable() and key == key.strip()):
@@ -262,6 +326,20 @@ class Client:
             yield from map(item.model_validate, page.items)
             if (cursor := page.next) is None:
                 return
+
+
+class _Reporter:
+    """Fetches a result's report. A pickled result leaves its connection behind, and with that its API key."""
+
+    def __init__(self, url: str, id: str, client: Client | None = None) -> None:
+        self._url, self._id, self._client = url, id, client
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Reporter, (self._url, self._id)
+
+    def __call__(self) -> dict[str, Any]:
+        with nullcontext(self._client) if self._client else Client(self._url) as client:
+            return client.report(self._id)
 
 
 def _ended(stored: StoredT) -> StoredT:

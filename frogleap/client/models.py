@@ -47,6 +47,11 @@ class JobError(Answer):
     message: str
 
 
+class JobWarning(Answer):
+    code: str
+    message: str
+
+
 class JobSummary(Stored):
     """A job as it is listed, without its spec and best point."""
 
@@ -66,6 +71,11 @@ class JobSummary(Stored):
     stop_reason: str | None
     error: JobError | None
     started_at: datetime | None
+    verdict: str | None = None  # optimal, locally_optimal, feasible, infeasible, no_feasible_point or unbounded
+    bound: float | None = None
+    gap: float | None = None
+    warnings: list[JobWarning] = []
+    parent: str | None = None
 
 
 class Best(Answer):
@@ -74,6 +84,7 @@ class Best(Answer):
     variables: dict[str, float]
     feasible: bool
     violations: list[float | None]  # None where a constraint has no finite value
+    solution: dict[str, Any] = Field(default={}, repr=False)  # each declared variable, in its shape
 
 
 class Job(JobSummary):
@@ -106,6 +117,7 @@ class Evaluation(Answer):
     feasible: list[bool]
     violations: list[list[float | None]]
     expression: str | None  # as it was read
+    warnings: list[JobWarning] = []
 
 
 class Column(Answer):
@@ -119,12 +131,36 @@ class SkippedColumn(Answer):
 
 
 class Table(Answer):
-    """What was read from a CSV file."""
+    """What was read from a CSV file or a workbook."""
 
-    data: dict[str, list[float]] = Field(repr=False)
+    data: dict[str, list[Any]] = Field(repr=False)  # columns with None for a gap, or one matrix
     columns: list[Column]
     skipped: list[SkippedColumn]
     notes: list[str]  # whatever was assumed or left out
+    labels: dict[str, list[str]] = Field(default={}, repr=False)  # the columns of text
+    origins: dict[str, str] = {}  # what 0 stands for in a column of dates or times
+    sheets: list[str] = []
+    sheet: str | None = None
+
+
+class ModelFile(Answer):
+    """What was read from an MPS, LP or .nl file."""
+
+    spec: dict[str, Any] = Field(repr=False)
+    notes: list[str]
+
+
+class Delivery(Answer):
+    """How a job's webhook stands."""
+
+    url: str
+    status: str  # waiting, pending, delivered or abandoned
+    attempts: int
+    last_error: str | None = None
+
+
+class Secret(Answer):
+    secret: str
 
 
 class Page(Answer):

@@ -11,11 +11,11 @@ from frogleap.client.models import Batch, Job, Progress
 from frogleap.common.wording import shown
 from frogleap.errors import FieldError, SpecError
 from frogleap.history import HistoryPoint
-from frogleap.problems.arguments import Objective, evaluate_batch
+from frogleap.problems.arguments import Call
 from frogleap.result import OptimizeResult, result_of
 
 # Those that the server stores as they were given, so that a difference is a real one.
-_COMPARED_FIELDS = ("expression", "dimension", "budget", "seed", "goal", "target", "constraints")
+_COMPARED_FIELDS = ("expression", "fit", "dimension", "budget", "seed", "goal", "target", "constraints")
 
 
 class Jobs(Protocol):
@@ -27,15 +27,18 @@ class Jobs(Protocol):
     def stream(self, job: Job, /) -> Iterator[Progress]: ...
     def history(self, job: Job, after: int, /) -> list[HistoryPoint]: ...
     def ask(self, job: Job, /) -> Batch: ...
-    def tell(self, job: Job, batch: Batch, values: list[float | None], /) -> Batch: ...
+    def tell(self, job: Job, batch: Batch, values: Any, violations: Any, /) -> Batch: ...
 
 
-def require_same_problem(job: Job, spec: dict[str, Any]) -> None:
+def require_same_problem(job: Job, call: Call) -> None:
     """Refuse to go on with a job that the other arguments do not describe: its id was most likely mixed up."""
+    spec = call.spec
+    if job.best and len(job.best.violations) > len(job.spec.get("constraints") or ()) and not call.constraints:
+        raise SpecError(FieldError("constraints", f"Job {job.id} has been told constraints. Give them again."))
     if job.external != bool(spec.get("external")):
         wanted = "a callable" if job.external else "the formula or function that it was started with"
         raise SpecError(FieldError("objective", f"Job {job.id} needs {wanted}."))
-    differing = [field for field in _COMPARED_FIELDS if field in spec and spec[field] != job.spec.get(field)]
+    differing = [field for field in _COMPARED_FIELDS if spec.get(field, []) not in ([], job.spec.get(field))]
     if "bounds" in spec and not _same_bounds(spec["bounds"], job.spec.get("bounds")):
         differing.append("bounds")
     for field in differing:
@@ -53,15 +56,17 @@ def _same_bounds(given: Any, stored: Any) -> bool:
 def finish(
     client: Jobs,
     job: Job,
-    objective: Objective,
+    call: Call,
     vectorized: bool,
     executor: Any,
     callback: Callable[[OptimizeResult], bool | None] | None,
+    reporter: Callable[[], dict[str, Any]],
 ) -> OptimizeResult:
     history: list[HistoryPoint] = []
 
     def result(current: Job) -> OptimizeResult:
-        return _result(current, history + client.history(job, history[-1].evaluations if history else 0))
+        points = history + client.history(job, history[-1].evaluations if history else 0)
+        return _result(current, points, call.warnings, reporter)
 
     def report() -> bool:
         """Whether the callback has stopped the job."""
@@ -72,8 +77,9 @@ def finish(
         return bool(callback(so_far) and client.cancel(job))
 
     try:
-        if callable(objective):
-            _ask_and_tell(client, job, lambda points: evaluate_batch(objective, points, vectorized, executor), report)
+        if call.function:
+            tolerance = job.spec["tolerance"]
+            _ask_and_tell(client, job, lambda points: call.evaluate(points, vectorized, executor, tolerance), report)
         elif callback is not None:
             for progress in client.stream(job):
                 if progress.evaluations and report():
@@ -90,19 +96,30 @@ def finish(
 def _ask_and_tell(client: Jobs, job: Job, evaluate: Callable[[Any], Any], report: Callable[[], bool]) -> None:
     batch = client.ask(job)
     while len(batch.points):
-        values = [value if math.isfinite(value) else None for value in evaluate(batch.points).tolist()]
+        values, misses = evaluate(batch.points)
         try:
-            batch = client.tell(job, batch, values)
+            batch = client.tell(
+                job, batch, _with_nulls(values), None if misses is None else _with_nulls(misses.clip(0))
+            )
         except Conflict:  # the job was cancelled meanwhile, or another process told this batch first
             batch = client.ask(job)
         if report():
             return
 
 
-def _result(job: Job, history: list[HistoryPoint]) -> OptimizeResult:
+def _with_nulls(numbers: Any) -> Any:
+    return np.where(np.isfinite(numbers), numbers, np.array(None)).tolist()
+
+
+def _result(
+    job: Job, history: list[HistoryPoint], warnings: list[dict[str, str]], reporter: Callable[[], dict[str, Any]]
+) -> OptimizeResult:
     best = job.best.document() if job.best else None
     if best:
         best["violations"] = [math.inf if miss is None else miss for miss in best["violations"]]
     # A running job may have moved on between the two requests.
     history = [point for point in history if point.evaluations <= job.evaluations]
-    return result_of(job.spec, best, job.evaluations, job.invalid_evaluations, job.stop_reason, history, job.id)
+    warnings = warnings + [warning.document() for warning in job.warnings]
+    conclusion = {"verdict": job.verdict, "bound": job.bound, "gap": job.gap, "warnings": warnings}
+    counts = job.evaluations, job.invalid_evaluations
+    return result_of(job.spec, best, *counts, job.stop_reason, history, job.id, conclusion, reporter)

@@ -1,7 +1,10 @@
-"""From the arguments of `minimize` to a job spec, and from a callable to a batch's values. Loads no Numba."""
+"""From the arguments of `minimize` to a job spec, and from its callables to a batch's values. Loads no Numba."""
 
+import os
+import re
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -9,42 +12,143 @@ from frogleap.common.arrays import Floats
 from frogleap.common.wording import shown
 from frogleap.errors import FieldError, SpecError
 from frogleap.problems.functions import find_function
+from frogleap.problems.plain_values import plain_fields
+from frogleap.problems.python_constraints import (
+    PythonConstraint,
+    WithArguments,
+    is_python_constraint,
+    python_constraint,
+    symbols_of,
+)
 
-Objective: TypeAlias = str | Callable[[Floats], Any]
+Objective: TypeAlias = str | Callable[..., Any] | Mapping[str, Any] | os.PathLike[str] | None
+
+_MODEL_FILE = re.compile(r".*\.(mps|qps|lp|nl)(\.gz)?", re.IGNORECASE)
+_FIT = re.compile(r"[^#~]*[\w)\]]\s*~(?!=)")
+_NOT_A_FORMULA = (
+    "This callable cannot be read as a formula: it branches, or uses more than arithmetic and NumPy's functions. "
+    "Write it as a formula, or give the objective as a callable too."
+)
+_BLIND_EQUALITY = (
+    "is an equality that cannot be read as a formula, so points are only ranked by how far they miss it, "
+    "and the answer may be far from the best. Write it as a formula, or with arithmetic and NumPy's functions alone."
+)
 
 
-def spec_of(objective: Objective, bounds: Any = None, **fields: Any) -> dict[str, Any]:
-    """The spec as plain JSON values, not yet checked."""
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # scipy.optimize.Bounds
-        bounds = np.stack(np.broadcast_arrays(bounds.lb, bounds.ub), axis=-1).reshape(-1, 2)
-        if len(bounds) == 1 and "dimension" in fields:
-            bounds = bounds[0]
+class ReadModel(Protocol):
+    @property
+    def spec(self) -> dict[str, Any]: ...
+    @property
+    def notes(self) -> list[str]: ...
+
+
+@dataclass
+class Call:
+    """One call of `minimize`: its spec, not yet checked, and what must be evaluated in this process."""
+
+    spec: dict[str, Any]
+    function: Callable[[Floats], Any] | None = None
+    constraints: list[PythonConstraint] = field(default_factory=list)
+    warnings: list[dict[str, str]] = field(default_factory=list)
+
+    def evaluate(
+        self, points: Floats, vectorized: bool, executor: Any, tolerance: float
+    ) -> tuple[Floats, Floats | None]:
+        """The values of a batch, and a row of misses for each point."""
+        assert self.function
+        # The constraints go first, since an objective may write into its argument.
+        rows = [
+            np.concatenate([each.misses(x, tolerance) for each in self.constraints]) for x in points if self.constraints
+        ]
+        width = max(map(len, rows), default=0)  # a constraint that fails may answer one None for all its values
+        misses = np.array([row if len(row) == width else np.full(width, np.nan) for row in rows]) if width else None
+        return evaluate_batch(self.function, points, vectorized, executor), misses
+
+
+def call_of(objective: Objective, read_model: Callable[[Any], ReadModel], **arguments: Any) -> Call:
+    fields = {name: value for name, value in arguments.items() if value is not None}
+    call, args = Call({}), fields.pop("args", ())
     if "x0" in fields:  # SciPy's name
         fields["initial"] = fields.pop("x0")
-    if isinstance(fields.get("constraints"), str):
-        fields["constraints"] = [fields["constraints"]]
-    if callable(objective):
-        fields["external"] = True
-    elif isinstance(objective, str) and find_function(objective) and not _declares(fields, objective.strip()):
-        fields["function"] = objective
-    else:
-        fields["expression"] = objective
-    return {field: _plain(value) for field, value in {**fields, "bounds": bounds}.items() if value is not None}
+    if isinstance(objective, os.PathLike) or (isinstance(objective, str) and _MODEL_FILE.fullmatch(objective)):
+        model = read_model(objective)
+        objective, call.warnings = model.spec, [{"code": "model_file", "message": note} for note in model.notes]
+    if isinstance(objective, Mapping):
+        more = [*(objective.get("constraints") or ()), *_listed(fields.get("constraints", ()))]
+        fields = (
+            {name: value for name, value in objective.items() if value is not None} | fields | {"constraints": more}
+        )
+    elif callable(objective):
+        call.function, fields["external"] = WithArguments(objective, args), True
+    elif objective is not None:
+        fields[_kind_of(objective, fields)] = objective
+    if call.function is None and (fields.get("external") or not (isinstance(args, tuple) and not args)):
+        cause = "external" if fields.get("external") else "args"
+        raise SpecError(
+            FieldError(cause, "This goes with a callable objective. A formula takes its numbers as `data`.")
+        )
+    given = _listed(fields.get("constraints", ()))
+    if "constraints" in fields:
+        fields["constraints"] = [each for each in given if not is_python_constraint(each)]
+    call.spec = _with_a_size(plain_fields(_with_pairs(fields)))
+    for index, each in enumerate(given):
+        if is_python_constraint(each):
+            _add_constraint(call, python_constraint(each, f"constraints[{index}]"), index)
+    call.spec = {name: value for name, value in call.spec.items() if value is not None}
+    return call
+
+
+def _listed(constraints: Any) -> list[Any]:
+    is_one = isinstance(constraints, str | Mapping) or is_python_constraint(constraints)
+    return [constraints] if is_one or not hasattr(constraints, "__iter__") else list(constraints)
+
+
+def _kind_of(objective: Any, fields: dict[str, Any]) -> str:
+    if not isinstance(objective, str):
+        return "expression"
+    if find_function(objective) and not _declares(fields, objective.strip()):
+        return "function"
+    return "fit" if _FIT.match(objective) else "expression"
 
 
 def _declares(fields: dict[str, Any], name: str) -> bool:
     variables = [each.get("name") for each in fields.get("variables") or () if isinstance(each, Mapping)]
-    return name in (*variables, *(fields.get("definitions") or ()), *(fields.get("data") or ()))
+    return name in (*variables, *(fields.get("definitions") or ()), *getattr(fields.get("data"), "keys", tuple)())
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, str | float | int) and not isinstance(value, np.generic):
-        return value
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    if hasattr(value, "items"):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple | range | zip) else value
+def _with_pairs(fields: dict[str, Any]) -> dict[str, Any]:
+    bounds: Any = fields.get("bounds")
+    if not (hasattr(bounds, "lb") and hasattr(bounds, "ub")):  # scipy.optimize.Bounds
+        return fields
+    pairs = np.stack(np.broadcast_arrays(bounds.lb, bounds.ub), axis=-1).reshape(-1, 2)
+    return fields | {"bounds": pairs[0] if len(pairs) == 1 and fields.keys() & {"dimension", "initial"} else pairs}
+
+
+def _with_a_size(spec: dict[str, Any]) -> dict[str, Any]:
+    """As in SciPy, the start says how many variables there are, if nothing else does."""
+    has_pairs = isinstance(bounds := spec.get("bounds"), list) and any(isinstance(pair, list) for pair in bounds)
+    if isinstance(spec.get("initial"), list) and not has_pairs and not spec.keys() & {"variables", "dimension", "fit"}:
+        spec["dimension"] = len(spec["initial"])
+    return spec
+
+
+def _add_constraint(call: Call, constraint: PythonConstraint, index: int) -> None:
+    """The engines can follow a formula, so it is made one where that is exact and pays."""
+    spec, symbols = call.spec, symbols_of(call.spec)
+    formulas = None
+    if symbols and constraint.matrix is not None:
+        vector = f"[{', '.join(symbols)}]" if spec.get("variables") else "x"
+        formulas, data = constraint.linear_formulas(f"linear{index}", vector)
+        spec["data"] = spec.get("data", {}) | plain_fields({"data": data})["data"]
+    elif symbols and (call.function is None or constraint.has_equality):
+        formulas = constraint.traced_formulas(symbols)
+    spec["constraints"] += formulas or []
+    if call.function is None and formulas is None:
+        constraint.refuse(_NOT_A_FORMULA if symbols else "The variables must be listed in `variables` for this.")
+    if call.function is not None and (formulas is None or constraint.matrix is None):
+        call.constraints.append(constraint)  # the callable has the last word, even beside its formula
+    if formulas is None and constraint.has_equality:
+        call.warnings.append({"code": "blind_equality", "message": f"{constraint.field} {_BLIND_EQUALITY}"})
 
 
 def evaluate_batch(function: Callable[[Floats], Any], points: Floats, vectorized: bool, executor: Any = None) -> Floats:

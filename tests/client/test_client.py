@@ -87,7 +87,7 @@ def test_a_refusal_carries_the_problem_document_and_is_a_spec_error(client):
         assert isinstance(error, SpecError)
         assert (error.status, error.problem["code"], error.errors[0].column) == (422, "invalid_request", 6)
     with pytest.raises(InvalidRequest, match=r"bounds\[1\].*finite"):
-        client.submit(SMALL, bounds=[0, math.inf])
+        client.submit(SMALL, bounds=[0, math.nan])
 
 
 def test_the_same_idempotency_key_gives_the_same_job(client):

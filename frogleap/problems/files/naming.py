@@ -1,8 +1,8 @@
 """A file's names may be any text. Formulas need identifiers, and an answer needs names that differ."""
 
 import re
-from collections.abc import Iterable
 
+from frogleap.common.names import distinct
 from frogleap.formula.syntax.vocabulary import KEYWORDS
 
 _LONGEST = 190  # a spec's names may have 200 characters, which leaves room to number a repeat
@@ -11,22 +11,6 @@ _LONGEST = 190  # a spec's names may have 200 characters, which leaves room to n
 def one_line(name: str) -> str:
     name = name[:_LONGEST]
     return name if name.isprintable() else "".join(c if c.isprintable() else " " for c in name)
-
-
-def distinct(names: Iterable[str], joint: str = " #") -> list[str]:
-    """The first of each name stays as it is, and a repeat is numbered."""
-    result = list(names)
-    taken = set(result)
-    if len(taken) < len(result):
-        counts: dict[str, int] = {}
-        for index, name in enumerate(result):
-            count = counts[name] = counts.get(name, 0) + 1
-            if count > 1:
-                while f"{name}{joint}{count}" in taken:
-                    count = counts[name] = count + 1
-                result[index] = f"{name}{joint}{count}"
-                taken.add(result[index])
-    return result
 
 
 def identifiers(names: list[str]) -> list[str]:

@@ -20,7 +20,8 @@ class Form(NamedTuple):
 
 
 def _call(name: str, operands: int = 1) -> Form:
-    return Form(ATOM, (f"{name}(", *[LOGIC, ", "] * (operands - 1), LOGIC, ")"))
+    others = (", ", LOGIC) * (operands - 1)
+    return Form(ATOM, (f"{name}(", LOGIC, *others, ")"))
 
 
 _FUNCTIONS = {13: "floor", 14: "ceil", 15: "abs", 37: "tanh", 38: "tan", 39: "sqrt", 40: "sinh", 41: "sin"}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from frogleap.common.names import distinct
 from frogleap.common.wording import shown
 from frogleap.problems.files.draft import (
     OBJECTIVE,
@@ -19,7 +20,7 @@ from frogleap.problems.files.draft import (
     too_many,
     unreadable,
 )
-from frogleap.problems.files.naming import distinct, identifiers, one_line
+from frogleap.problems.files.naming import identifiers, one_line
 from frogleap.spec.variables import MAX_LEVELS
 
 # Up to these, each variable and row is written out.
@@ -136,7 +137,7 @@ class _Writer:
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
         self._size = len(draft.names)
-        self._is_plain = (
+        self._is_plain = bool(
             max(self._size, len(draft.row_names)) <= min(PLAIN_SIZE, draft.limits.max_constraints)
             and np.count_nonzero(draft.linear.values) + len(draft.products.values) <= PLAIN_COEFFICIENTS
         )
