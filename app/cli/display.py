@@ -13,10 +13,18 @@ from frogleap.client import Best, Experiment, Job, JobSummary
 from frogleap.client import Table as DataTable
 from frogleap.errors import FieldError
 from frogleap.history import HistoryPoint
+from frogleap.result import VERDICTS
 
 _STYLES = {"succeeded": "green", "failed": "red", "cancelled": "yellow", "running": "cyan"}
-_STOPS = {"budget": "budget used", "target": "target reached", "time_limit": "time limit", "exhausted": "one point"}
-_MOST_ROWS = 50
+_STYLES |= {"optimal": "green", "infeasible": "red", "no_feasible_point": "red", "unbounded": "red"}
+_STOPS = {
+    "budget": "budget used",
+    "target": "target reached",
+    "time_limit": "time limit",
+    "exhausted": "no more to gain",
+}
+MOST_ROWS = 50
+_LONGEST_FORMULA = 120
 _HISTORY_ROWS = 20
 _EXCERPT = 36  # characters on each side of an error in a formula
 
@@ -42,7 +50,7 @@ def _table(columns: Sequence[str], rows: Iterable[Sequence[str | Text]], left: i
     return table
 
 
-def _facts(facts: dict[str, str | Text | None]) -> Table:
+def fact_grid(facts: dict[str, str | Text | None]) -> Table:
     grid = Table.grid(Column(style="dim"), Column(overflow="fold"), padding=(0, 2))
     for name, fact in facts.items():
         if fact:
@@ -60,36 +68,63 @@ def _best_value(job: JobSummary, digits: int = 10) -> Text:
     return plain(number(job.best_value, digits), "bold")
 
 
-def job_view(job: Job) -> RenderableType:
+def _verdict(verdict: str | None) -> Text:
+    return plain((verdict or "").replace("_", " "), _STYLES.get(verdict or "", ""))
+
+
+def job_facts(job: Job) -> RenderableType:
     invalid = f", {job.invalid_evaluations:,} without a value" if job.invalid_evaluations else ""
+    gap = "" if job.gap is None else f", a gap of {number(100 * job.gap, 3)}%"
+    value_name = "sum of squares" if job.spec.get("fit") else "maximum" if job.goal == "maximize" else "minimum"
+    if job.verdict in ("infeasible", "unbounded"):
+        value_name = "value here"
     facts = {
         "job": job.id,
         "name": job.name,
+        "continues": job.parent,
         "status": _status(job.status, _STOPS.get(job.stop_reason or "")),
         "error": plain(job.error.message, "red") if job.error else None,
         "algorithm": f"{job.algorithm}, seed {job.seed}",
         "evaluations": f"{job.evaluations:,} of {job.budget:,} in {job.elapsed_seconds:.2f} s{invalid}",
-        "maximum" if job.goal == "maximize" else "minimum": _best_value(job) if job.best else None,
+        "verdict": _verdict(job.verdict) + plain(f". {VERDICTS.get(job.verdict, '')}") if job.verdict else None,
+        value_name: _best_value(job) if job.best else None,
+        "bound": None if job.bound is None else number(job.bound) + gap,
     }
-    return Group(_facts(facts), *(_best_point(job.best, job.spec.get("constraints") or []) if job.best else ()))
+    warnings = [plain("warning: ", "bold yellow") + plain(warning.message) for warning in job.warnings]
+    return Group(fact_grid(facts), *([Text()] if warnings else []), *warnings)
 
 
-def _best_point(best: Best, constraints: list[str]) -> Iterator[RenderableType]:
+def first_rows(
+    columns: Sequence[str], rows: Sequence[Sequence[str | Text]], left: int, total: int = 0
+) -> Iterator[RenderableType]:
+    """A table of as many rows as suit a screen, or nothing if there are none."""
+    if rows:
+        yield Text()
+        yield _table(columns, rows[:MOST_ROWS], left)
+    if (more := (total or len(rows)) - MOST_ROWS) > 0:
+        yield plain(f"and {more:,} more: --json has them all", "dim")
+
+
+def best_point(best: Best, constraints: list[str]) -> Iterator[RenderableType]:
     # Every digit: a rounded point may miss a constraint that the real one meets.
-    variables = [(name, repr(value).removesuffix(".0")) for name, value in best.variables.items()]
+    choices = {name: value for name, value in best.solution.items() if isinstance(value, str)}
+    variables = [(name, choices.get(name) or repr(value).removesuffix(".0")) for name, value in best.variables.items()]
+    if len(variables) > MOST_ROWS:
+        variables.sort(key=lambda row: row[1] in ("0", "-0"))  # most of a large linear model's are
     labels = [*constraints, *(f"told {k + 1}" for k in range(len(best.violations) - len(constraints)))]
     misses = [
-        (" ".join(label.split()), plain("met", "green") if miss == 0 else plain(_missed(miss), "red"))
+        (one_line(label), plain("met", "green") if miss == 0 else plain(_missed(miss), "red"))
         for label, miss in zip(labels, best.violations, strict=False)
     ]
-    if len(misses) > _MOST_ROWS:
+    if len(misses) > MOST_ROWS:
         misses.sort(key=lambda row: row[1].plain == "met")
-    for columns, rows in ((("variable", "value"), variables), (("constraint", "state"), misses)):
-        if rows:
-            yield Text()
-            yield _table(columns, rows[:_MOST_ROWS], left=2)
-        if len(rows) > _MOST_ROWS:
-            yield plain(f"and {len(rows) - _MOST_ROWS:,} more: --json has them all", "dim")
+    yield from first_rows(("variable", "value"), variables, left=2)
+    yield from first_rows(("constraint", "state"), misses, left=2)
+
+
+def one_line(formula: str) -> str:
+    text = " ".join(formula.split())
+    return text if len(text) <= _LONGEST_FORMULA else f"{text[: _LONGEST_FORMULA - 25]} ... {text[-20:]}"
 
 
 def _missed(miss: float | None) -> str:
@@ -100,10 +135,17 @@ def jobs_view(jobs: Sequence[JobSummary]) -> RenderableType:
     if not jobs:
         return plain("No jobs yet. Start one with `frogleap submit`.")
     rows = [
-        (job.id, _status(job.status), job.name or job.function or "", job.algorithm, _best_value(job, 6))
+        (
+            job.id,
+            _status(job.status),
+            job.name or job.function or "",
+            job.algorithm,
+            _verdict(job.verdict),
+            _best_value(job, 6),
+        )
         for job in jobs
     ]
-    return _table(("id", "status", "name", "algorithm", "best"), rows, left=4)
+    return _table(("id", "status", "name", "algorithm", "verdict", "best"), rows, left=5)
 
 
 def history_view(points: Sequence[HistoryPoint]) -> RenderableType:
@@ -142,7 +184,7 @@ def experiment_view(experiment: Experiment) -> RenderableType:
         for result in experiment.results
     ]
     columns = ("problem", "algorithm", "feasible", "median", "mean", "std", "best")
-    parts: list[RenderableType] = [_facts(facts), Text(), _table(columns, results, left=2)]
+    parts: list[RenderableType] = [fact_grid(facts), Text(), _table(columns, results, left=2)]
     if experiment.comparisons:
         tallies = [(each.algorithm, *map(str, (each.wins, each.ties, each.losses))) for each in experiment.comparisons]
         parts += [Text(), _table((f"{experiment.results[0].algorithm} against", "wins", "ties", "losses"), tallies)]
@@ -155,8 +197,11 @@ def data_lines(path: str, table: DataTable) -> Iterator[str]:
     names = [
         each.name if each.header in (each.name, "") else f'{each.name} ("{each.header}")' for each in table.columns
     ]
-    yield f"{path}: {rows:,} rows of {', '.join(names[:_MOST_ROWS])}{', ...' if len(names) > _MOST_ROWS else ''}"
-    yield from (f'{path}: left out "{each.header}". {each.reason}' for each in table.skipped[:_MOST_ROWS])
+    if matrix := next((name for name, values in table.data.items() if values and isinstance(values[0], list)), None):
+        yield f"{path}: {matrix} has {rows:,} rows and {len(table.data[matrix][0]):,} columns"
+    else:
+        yield f"{path}: {rows:,} rows of {', '.join(names[:MOST_ROWS])}{', ...' if len(names) > MOST_ROWS else ''}"
+    yield from (f'{path}: left out "{each.header}". {each.reason}' for each in table.skipped[:MOST_ROWS])
     yield from (f"{path}: {note}" for note in table.notes)
 
 

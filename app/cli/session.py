@@ -5,6 +5,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, Literal, NoReturn, Self
@@ -13,10 +14,10 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
-from app.cli import display, specs
+from app.cli import display, reports, specs
 from app.cli.display import plain
-from app.cli.exits import Exit
-from frogleap.client import ApiError, Client, ClientError, Experiment, InvalidRequest, Job, NotFound
+from app.cli.exits import Exit, local_problem
+from frogleap.client import ApiError, Client, ClientError, Experiment, InvalidRequest, Job, ModelFile, NotFound
 from frogleap.client.errors import not_found
 from frogleap.common.wording import shown
 from frogleap.errors import FieldError, SpecError
@@ -27,6 +28,7 @@ _EXIT_OF_HTTP_STATUS = {
     **dict.fromkeys((429, 502, 503, 504), Exit.UNAVAILABLE),
     404: Exit.NOT_FOUND,
 }
+_SHORTEST_ID, _FULL_ID = 4, 32
 _UNWRAPPED = 200  # the width of output that goes to a file or a pipe
 
 
@@ -36,6 +38,14 @@ def _console(stream: Any) -> Console:
     return Console(
         file=stream, markup=False, emoji=False, highlight=False, width=None if stream.isatty() else _UNWRAPPED
     )
+
+
+@contextmanager
+def _naming_the_file(path: str) -> Iterator[None]:
+    try:
+        yield
+    except InvalidRequest as refusal:
+        raise SpecError(*(replace(e, field=path) if e.field == "body" else e for e in refusal.errors)) from None
 
 
 class Session:
@@ -82,6 +92,9 @@ class Session:
             return _EXIT_OF_HTTP_STATUS.get(error.status, Exit.FAILED)
         if isinstance(error, KeyboardInterrupt):
             return Exit.INTERRUPTED
+        if self._as_json:
+            unreachable = {"title": "Service Unavailable", "status": 503, "code": "unreachable", "detail": str(error)}
+            self._print_json(local_problem(*error.errors) if isinstance(error, SpecError) else unreachable)
         return Exit.BAD_INPUT if isinstance(error, SpecError) else Exit.UNAVAILABLE
 
     def _note(self, text: str, style: str = "dim") -> None:
@@ -94,15 +107,26 @@ class Session:
         # Line by line, so that Windows does not double the carriage returns.
         typer.echo("\n".join(plain(line).plain if sys.stdout.isatty() else line for line in text.splitlines()))
 
-    def read_data(self, paths: list[str] | None, options: list[str] | None) -> dict[str, list[float]] | None:
-        """The columns of these CSV files. It says what formulas are to call them."""
-        data: dict[str, list[float]] = {}
-        for path in paths or ():
-            try:
-                table = self.client.read_data(specs.read_bytes(path), **specs.data_options(options))
-            except InvalidRequest as refusal:
-                faults = [FieldError(path if e.field == "body" else e.field, e.message) for e in refusal.errors]
-                raise SpecError(*faults) from None
+    def _read_model(self, source: str, content: bytes) -> ModelFile:
+        with _naming_the_file(source):
+            model = self.client.read_model(content)
+        for note in model.notes:
+            self._note(f"{source}: {note}")
+        return model
+
+    def read_model(self, source: str, content: bytes) -> dict[str, Any]:
+        return self._read_model(source, content).spec
+
+    def show_model(self, source: str, content: bytes) -> None:
+        model = self._read_model(source, content)
+        self._print_json(model.document() if self._as_json else model.spec)
+
+    def read_data(self, tables: list[tuple[str, dict[str, Any]]]) -> dict[str, list[Any]] | None:
+        """The columns of these files. It says what formulas are to call them."""
+        data: dict[str, list[Any]] = {}
+        for path, options in tables:
+            with _naming_the_file(path):
+                table = self.client.read_data(specs.read_bytes(path), **options)
             for name in data.keys() & table.data.keys():
                 raise SpecError(FieldError(path, f"An earlier file has a column {shown(name)} too. Rename one."))
             data |= table.data
@@ -110,7 +134,18 @@ class Session:
                 self._note(line)
         return data or None
 
+    def _full_id(self, id: str) -> str:
+        id = id.strip().lower()
+        ids = self.client.full_ids(id) if _SHORTEST_ID <= len(id) < _FULL_ID else []
+        if len(ids) > 1:
+            raise SpecError(FieldError("ID", f"Several ids begin with {shown(id)}: {', '.join(ids[:5])}. Give more."))
+        return ids[0] if ids else id
+
+    def job(self, id: str) -> Job:
+        return self.client.job(self._full_id(id))
+
     def find(self, id: str) -> Job | Experiment:
+        id = self._full_id(id)
         with suppress(NotFound):
             return self.client.job(id)
         with suppress(NotFound):
@@ -139,6 +174,7 @@ class Session:
         with self._progress_bar(job.status, job.budget) as bar:
             for progress in self.client.stream(job):
                 best = "" if progress.best_value is None else f"best {display.number(progress.best_value, 6)}"
+                best += "" if progress.gap is None else f", gap {progress.gap:.2%}"
                 state = plain(progress.status).plain
                 bar.update(bar.task_ids[0], completed=progress.evaluations, description=state, remark=best)
         return self.client.job(job)
@@ -164,18 +200,41 @@ class Session:
         if self._as_json:
             self._print_json(subject.document())
         elif isinstance(subject, Job):
-            self._output.print(display.job_view(subject))
+            self._output.print(reports.answer_view(subject, self._report_if_needed(subject)))
         elif self._table_format:
             self._print_file(self.client.experiment_table(subject, self._table_format))
         else:
             self._output.print(display.experiment_view(subject))
 
+    def _report_if_needed(self, job: Job) -> dict[str, Any] | None:
+        """A fit is no answer without its errors, nor a verdict of infeasible without its conflict."""
+        if job.finished and (job.verdict in ("infeasible", "unbounded") or (job.best and job.spec.get("fit"))):
+            try:
+                return self.client.report(job)
+            except ApiError as refusal:
+                self._note(f"There is no report: {refusal}")
+        return None
+
+    def show_report(self, id: str, format: Literal["csv", "xlsx", "markdown"] | None, output: str | None) -> None:
+        job = self.job(id)
+        if format and output:
+            specs.write_bytes(output, self.client.report_file(job, format))
+        elif format:
+            self._print_file(self.client.report_file(job, format).decode("utf-8-sig"))
+        elif self._as_json:
+            self._print_json(self.client.report(job))
+        else:
+            self._output.print(reports.report_view(job, self.client.report(job)))
+
     def conclude(self, subject: Job | Experiment) -> NoReturn:
         """Show it, and exit with a code that says how it stands."""
         self.show(subject)
-        infeasible = isinstance(subject, Job) and subject.finished and subject.feasible is False
+        code = Exit.OK
+        if isinstance(subject, Job) and subject.finished:
+            infeasible = subject.feasible is False or subject.verdict == "infeasible"
+            code = Exit.INFEASIBLE if infeasible else Exit.UNBOUNDED if subject.verdict == "unbounded" else Exit.OK
         by_status = {"failed": Exit.FAILED, "cancelled": Exit.CANCELLED}
-        raise typer.Exit(by_status.get(subject.status, Exit.INFEASIBLE if infeasible else Exit.OK))
+        raise typer.Exit(by_status.get(subject.status, code))
 
     def list_jobs(self, limit: int) -> None:
         jobs = list(islice(self.client.jobs(standalone=True), limit))
@@ -185,6 +244,7 @@ class Session:
             self._output.print(display.jobs_view(jobs))
 
     def show_history(self, id: str, after: int, as_csv: bool) -> None:
+        id = self._full_id(id)
         if as_csv:
             self._print_file(self.client.history_csv(id, after))
         elif self._as_json:

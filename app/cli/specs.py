@@ -1,8 +1,11 @@
 """From spec files and flags to the spec that is sent. Checking it is the server's work."""
 
 import json
+import math
+import re
 import sys
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn, TypeAlias
 
@@ -11,16 +14,21 @@ from frogleap.errors import FieldError, SpecError
 
 Spec: TypeAlias = dict[str, Any]
 
+_OF_A_FIT = ("fit", "sigma", "absolute_sigma")
 # A flag for the key takes the place of these fields of the file.
 _DISPLACED = {
-    "function": ("expression", "external"),
-    "expression": ("function", "external", "instance", "rotate"),
+    "function": ("expression", "external", *_OF_A_FIT),
+    "expression": ("function", "external", "instance", "rotate", *_OF_A_FIT),
+    "fit": ("function", "expression", "external", "instance", "rotate"),
     "variables": ("bounds", "dimension"),
     "bounds": ("variables",),
 }
 _MERGED = ("data", "definitions", "parameters")
-_DATA_OPTIONS = ("encoding", "delimiter", "decimal", "header_row", "columns")
-_RANGE_FORMS = "r=0:5, n=1:9:integer, k=1e-4:1:log, t=0:2:0.25 or d=4,6,10"
+_DATA_OPTIONS = ("encoding", "delimiter", "decimal", "header_row", "sheet", "gaps", "matrix", "dates")
+_LISTED_OPTIONS = ("columns", "keep_rows", "skip_rows")
+_RANGE_FORMS = "r=0:5, r=0:, n=1:9:integer, k=1e-4:1:log, t=0:2:0.25, d=4,6,10, m=oak,steel or b=binary"
+_REPORT_FORMATS = {".csv": "csv", ".xlsx": "xlsx", ".md": "markdown"}
+_MODEL_SUFFIXES = (".mps", ".qps", ".lp", ".nl", ".gz")
 
 
 def _refuse(source: str, message: str) -> NoReturn:
@@ -34,11 +42,24 @@ def read_bytes(path: str) -> bytes:
         _refuse(path, f"Cannot read it: {error.strerror}.")
 
 
-def read_file(path: str | None) -> Spec:
-    """A JSON object in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+def write_bytes(path: str, content: bytes) -> None:
+    try:
+        Path(path).expanduser().write_bytes(content)
+    except OSError as error:
+        _refuse(path, f"Cannot write it: {error.strerror}.")
+
+
+def source_name(path: str) -> str:
+    return "standard input" if path == "-" else path
+
+
+def read_file(path: str | None, read_model: Callable[[str, bytes], Spec]) -> Spec:
+    """A model file, or a JSON object in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     if path is None:
         return {}
-    content, source = read_bytes(path), "standard input" if path == "-" else path
+    content, source = read_bytes(path), source_name(path)
+    if _is_model(path.lower(), content):
+        return read_model(source, content)
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> Spec:
         for name, count in Counter(name for name, _ in pairs).items():
@@ -64,7 +85,12 @@ def read_file(path: str | None) -> Spec:
     if not isinstance(spec, dict):
         _refuse(source, f"A spec is one JSON object; received {shown(spec)}.")
     # What `--json` printed, or the API answered, holds the spec that repeats it.
-    return spec["spec"] if "id" in spec and isinstance(spec.get("spec"), dict) else spec
+    return spec["spec"] if spec.keys() & {"id", "notes"} and isinstance(spec.get("spec"), dict) else spec
+
+
+def _is_model(path: str, content: bytes) -> bool:
+    opening = content[:4096].decode(json.detect_encoding(content), errors="replace").lstrip("\ufeff \t\r\n")[:1]
+    return path.endswith(_MODEL_SUFFIXES) or not (path.endswith(".json") or opening in "{[")
 
 
 def overridden(spec: Spec, *flag_groups: Spec) -> Spec:
@@ -81,6 +107,12 @@ def overridden(spec: Spec, *flag_groups: Spec) -> Spec:
             value = kept[field] + value
         kept[field] = value
     return kept
+
+
+def changes(spec: Spec, *flag_groups: Spec) -> Spec:
+    """The fields that continue a job with these flags. The server drops those that they take the place of."""
+    flagged = {field for group in flag_groups for field, value in group.items() if value is not None}
+    return {field: value for field, value in overridden(spec, *flag_groups).items() if field in flagged}
 
 
 def experiment(file: Spec, functions: list[str] | None, problem: Spec, settings: Spec, stop_rules: Spec) -> Spec:
@@ -115,7 +147,7 @@ def problem_flags(
     return {
         "expression": expression,
         "dimension": dimension,
-        "bounds": bounds,
+        "bounds": bounds and [_side(bounds[0], -math.inf), _side(bounds[1], math.inf)],
         "variables": [_variable(*pair) for pair in _named("--variable", variables, _RANGE_FORMS).items()] or None,
         "constraints": constraints or None,
         "definitions": _named("--define", definitions, "area=pi*r^2") or None,
@@ -128,17 +160,41 @@ def search_flags(algorithm: str | None, parameters: list[str] | None, initial: s
     return {
         "algorithm": algorithm,
         "parameters": {name: _json_or_text(value) for name, value in given.items()} or None,
-        "initial": initial and _numbers("--initial", initial.split(","), "0.5,2,-1"),
+        "initial": initial and _point(initial),
     }
 
 
-def data_options(given: list[str] | None) -> Spec:
+def _point(text: str) -> list[float] | dict[str, float]:
+    parts = re.split(r",(?![^\[\]]*\])", text)  # not at the comma of ship[0,1]
+    if "=" not in text:
+        return _numbers("--initial", parts, "0.5,2,-1")
+    named = _named("--initial", parts, "a=0.5,b=2")
+    return dict(zip(named, _numbers("--initial", list(named.values()), "a=0.5,b=2"), strict=True))
+
+
+def report_format(given: str | None, output: str | None, as_json: bool) -> Any:
+    """The format of a report's file, or None to show it."""
+    if as_json and (given or output):
+        _refuse("--json", "Choose one of --json, and --format or --output.")
+    if given == "xlsx" and not output:
+        _refuse("--output", "A workbook cannot be printed. Name its file, as in --output report.xlsx.")
+    if output and not given and not (given := _REPORT_FORMATS.get(Path(output).suffix.lower())):
+        _refuse("--output", f"End it in .csv, .xlsx or .md, or give --format; received {shown(output)}.")
+    return given
+
+
+def tables(paths: list[str] | None, matrices: list[str] | None, given: list[str] | None) -> list[tuple[str, Spec]]:
+    """Each file of data, with the options to read it by."""
     options: Spec = _named("--data-option", given, "decimal=comma")
-    for name in options.keys() - _DATA_OPTIONS:
-        _refuse("--data-option", unknown("option", name, _DATA_OPTIONS))
-    if "columns" in options:
-        options["columns"] = [name.strip() for name in options["columns"].split(",")]
-    return options
+    for name, value in options.items():
+        if name in _LISTED_OPTIONS:
+            options[name] = [item.strip() for item in value.split(",")]
+        elif name not in _DATA_OPTIONS:
+            _refuse("--data-option", unknown("option", name, _DATA_OPTIONS + _LISTED_OPTIONS))
+    as_matrices = _named("--matrix", matrices, "cost=costs.csv").items()
+    return [(path, options) for path in paths or ()] + [
+        (path, options | {"matrix": name}) for name, path in as_matrices
+    ]
 
 
 def _named(flag: str, given: list[str] | None, example: str) -> dict[str, str]:
@@ -154,11 +210,27 @@ def _named(flag: str, given: list[str] | None, example: str) -> dict[str, str]:
 
 
 def _variable(name: str, text: str) -> Spec:
+    if array := re.fullmatch(r"(.+?)\s*\[([0-9]{1,18}(?:,\s*[0-9]{1,18})*)\]", name):
+        return {"name": array[1], "shape": list(map(int, array[2].split(","))), **_domain(text)}
+    return {"name": name, **_domain(text)}
+
+
+def _side(bound: float, infinity: float) -> float | None:
+    return None if bound == infinity else bound
+
+
+def _domain(text: str) -> Spec:
+    if text in ("binary", "permutation"):
+        return {"type": text}
     if ":" not in text:
-        return {"name": name, "values": _numbers("--variable", text.split(","), _RANGE_FORMS)}
+        items = [item.strip() for item in text.split(",")]
+        # One word among numbers is a slip, and so is a single word.
+        if len(items) > 1 and all(item[:1].isalpha() for item in items):
+            return {"choices": items}
+        return {"values": _numbers("--variable", items, _RANGE_FORMS)}
     parts = [part.strip() for part in text.split(":")]
-    lower, upper = _numbers("--variable", parts[:2], _RANGE_FORMS)
-    variable = {"name": name, "lower": lower, "upper": upper}
+    lower, upper = _numbers("--variable", [parts[0] or "-inf", parts[1] or "inf"], _RANGE_FORMS)
+    variable: Spec = {"lower": _side(lower, -math.inf), "upper": _side(upper, math.inf)}
     for option in parts[2:]:
         if option in ("int", "integer"):
             variable["type"] = "integer"

@@ -8,10 +8,9 @@ import subprocess
 import sys
 
 import pytest
-from typer.testing import CliRunner
 
-from app.cli import cli
 from app.cli.exits import Exit
+from tests.client.commands import answer
 from tests.support.jobs import ENDLESS, SMALL
 from tests.support.processes import free_port, wait_until
 from tests.support.servers import FROGLEAP, environment
@@ -23,22 +22,6 @@ CAN = {
     "variables": [{"name": "r", "lower": 1, "upper": 20}, {"name": "h", "lower": 1, "upper": 40}],
     "constraints": ["π·r²·h ≥ 1000"],
 }
-
-
-@pytest.fixture
-def run(live_server, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def invoke(*arguments, code=Exit.OK, **options):
-        result = CliRunner().invoke(cli, arguments, env={"FROGLEAP_URL": live_server.url}, **options)
-        assert result.exit_code == code, (result.output, result.exception)
-        return result
-
-    return invoke
-
-
-def answer(result):
-    return json.loads(result.stdout)
 
 
 def test_help_imports_nothing_heavy():

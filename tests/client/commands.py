@@ -1,0 +1,5 @@
+import json
+
+
+def answer(result):
+    return json.loads(result.stdout)
