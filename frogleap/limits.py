@@ -6,10 +6,10 @@ from pydantic import BaseModel, ConfigDict, Field, PositiveInt
 class Limits(BaseModel):
     model_config = ConfigDict(frozen=True)
 
-    max_variables: PositiveInt = Field(10_000, description="Variables in one problem")
+    max_variables: PositiveInt = Field(250_000, description="Variables in one problem")
     max_budget: PositiveInt = Field(10**12, description="Evaluations in one run")
-    max_formula_characters: PositiveInt = Field(200_000, description="Characters in all formulas of a problem")
-    max_constraints: PositiveInt = Field(1_000, description="Constraints in one problem")
+    max_formula_characters: PositiveInt = Field(1_000_000, description="Characters in all formulas of a problem")
+    max_constraints: PositiveInt = Field(10_000, description="Constraints in one problem")
     max_data_values: PositiveInt = Field(2_000_000, description="Numbers in `data`")
     max_nesting: PositiveInt = Field(100, description="Depth of brackets, calls and powers in a formula")
     max_work: PositiveInt = Field(100_000_000, description="Additions, or their equivalent, in one evaluation")

@@ -58,8 +58,10 @@ def element_name(name: str, indices: Sequence[float]) -> str:
 def blocks_of(spec: ProblemSpec, adopted: Sequence[str] = (), first_number: int = 1) -> tuple[Block, ...]:
     """Without `variables`, they take the names that a heading such as `f(a, b) =` gave, or else numbers."""
     if spec.variables is None:
-        names = adopted or [f"x{first_number + position}" for position in range(spec.dimension)]
-        return tuple(map(Block, names, range(spec.dimension)))
+        if adopted:
+            return tuple(map(Block, adopted, range(spec.dimension)))
+        names = [f"x{first_number + position}" for position in range(spec.dimension)]
+        return (Block("x", 0, (spec.dimension,), names=names),)
     blocks, start = [], 0
     for variable in spec.variables:
         own = _own_names(spec, variable.name, variable.size)

@@ -4,13 +4,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache, partial
+from itertools import accumulate
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from frogleap.common.arrays import Flags, Floats
 from frogleap.formula.lowering.ranges import Range
 from frogleap.spec.models import ProblemSpec, Variable
-from frogleap.spec.variables import ends_of
+from frogleap.spec.variables import ends_of, single_ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,43 +66,54 @@ class Domains:
 
 
 def domains_of(spec: ProblemSpec) -> Domains:
-    lower, upper, step, steps = np.zeros((4, spec.dimension))
-    logarithmic, unordered = np.zeros((2, spec.dimension), np.bool_)
-    listed: dict[int, Floats] = {}
-    permutations = []
     if spec.variables is None:
         ends = np.array(spec.bounds or [None, None], dtype=np.float64)
-        lower[:], upper[:] = np.where(np.isnan(ends), [-np.inf, np.inf], ends).T
-    start = 0
-    for variable in spec.variables or ():
-        part = slice(start, start := start + variable.size)
-        lower[part], upper[part], step[part], steps[part] = _range(variable)
-        logarithmic[part], unordered[part] = variable.scale == "log", variable.choices is not None
+        ends = np.where(np.isnan(ends), [-np.inf, np.inf], ends)
+        lower, upper = np.broadcast_to(ends, (spec.dimension, 2)).T.copy()
+        return Domains(lower, upper, np.zeros(len(lower)), np.zeros(len(lower)), np.zeros(len(lower), np.bool_), {})
+    sizes = [variable.size for variable in spec.variables]
+    ranges = np.zeros((spec.dimension, 4))
+    listed: dict[int, Floats] = {}
+    permutations = []
+    for variable, size, stop in zip(spec.variables, sizes, accumulate(sizes), strict=True):
+        positions = range(stop - size, stop)
+        ranges[positions.start : stop] = _ranges(variable)
         if variable.values:
-            listed |= dict.fromkeys(range(part.start, part.stop), np.unique(variable.values))
+            listed |= dict.fromkeys(positions, np.unique(variable.values))
         elif variable.type == "permutation":
-            permutations.append(range(part.start, part.stop))
+            permutations.append(positions)
+    lower, upper, step, steps = ranges.T.copy()
+    logarithmic = np.repeat([variable.scale == "log" for variable in spec.variables], sizes)
+    unordered = np.repeat([variable.choices is not None for variable in spec.variables], sizes)
     return Domains(lower, upper, step, steps, logarithmic, listed, unordered, permutations)
 
 
-def _range(variable: Variable) -> tuple[Floats | float, Floats | float, float, Floats | float]:
+def _ranges(variable: Variable) -> ArrayLike:
+    """Lower, upper, step and steps: once for all its elements, or a row for each."""
     if variable.values is not None:
         return min(variable.values), max(variable.values), 0, 0
     if variable.choices is not None or variable.type == "permutation":
         last = (len(variable.choices) if variable.choices else variable.size) - 1
         return 0, last, 1, last
-    lower, upper = ends_of(variable)
+    lower: Any
+    upper: Any
+    if isinstance(variable.lower, list) or isinstance(variable.upper, list):
+        lower, upper = ends_of(variable)
+    else:
+        lower, upper = single_ends(variable.lower, variable.upper, variable.type)
+    step, steps = variable.step or 0.0, 0.0
     if variable.type != "real":
         lower, upper = np.ceil(lower) + 0.0, np.floor(upper) + 0.0  # never -0
-    if variable.step is None:
-        return (lower, upper, 0, 0) if variable.type == "real" else (lower, upper, 1, upper - lower)
-    pairs = list(zip(lower.tolist(), upper.tolist(), strict=True))
-    grids = {pair: _grid(*pair, variable.step) for pair in set(pairs)}
-    upper, steps = np.array([grids[pair] for pair in pairs]).T
-    return lower, upper, variable.step, steps
+        step, steps = step or 1.0, upper - lower
+    if variable.step is not None and np.ndim(lower):
+        upper, steps = np.array(list(map(cache(partial(_grid, step)), lower.tolist(), upper.tolist()))).T
+    elif variable.step is not None:
+        upper, steps = _grid(step, lower, upper)
+    columns = (lower, upper, step, steps)
+    return np.column_stack(np.broadcast_arrays(*columns)) if isinstance(lower, np.ndarray) else columns
 
 
-def _grid(lower: float, upper: float, step: float) -> tuple[float, float]:
+def _grid(step: float, lower: float, upper: float) -> tuple[float, float]:
     """The last value within the bounds, and the steps that lead to it."""
     if math.isinf(upper):
         return upper, math.inf

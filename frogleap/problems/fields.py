@@ -1,9 +1,11 @@
 """Checks the fields that state a problem, all but its formulas, and fills in their defaults."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, TypeVar
 
+from frogleap.common.garbage import collector_paused
 from frogleap.common.wording import shown, unknown
 from frogleap.errors import FieldError, SpecError
 from frogleap.limits import Limits
@@ -35,6 +37,7 @@ def excess(field: str, things: str, count: int, limits: Limits, setting: str) ->
         )
 
 
+@collector_paused()
 def read_problem_fields(
     model: type[SpecT],
     raw: Any,
@@ -128,7 +131,7 @@ def _read_dimension(spec: ProblemSpec) -> int:
     if spec.variables is not None:
         field, implied = "variables", sum(variable.size for variable in spec.variables)
     elif spec.has_a_pair_each:
-        field, implied = "bounds", len(spec.bound_pairs())
+        field, implied = "bounds", len(spec.bounds or ())
     else:
         return spec.dimension
     if spec.dimension not in (0, implied):
@@ -179,7 +182,8 @@ def _space_errors(spec: ProblemSpec) -> Iterator[FieldError]:
             yield from variable_errors(f"variables[{index}]", variable, spec.has_formula)
     elif spec.has_a_pair_each:
         for index, (lower, upper) in enumerate(spec.bound_pairs()):
-            yield from range_errors(f"bounds[{index}]", lower, upper, spec.has_formula)
+            if not 0 <= upper - lower < math.inf:
+                yield from range_errors(f"bounds[{index}]", lower, upper, spec.has_formula)
     elif spec.bounds is not None:
         lower, upper = spec.bound_pairs()[0]
         yield from range_errors("bounds", lower, upper, spec.has_formula)

@@ -1,10 +1,12 @@
 """Reads all the formulas of a spec into one graph, and says in which field and column one goes wrong."""
 
 import re
+from functools import cache
 
 import numpy as np
 
 from frogleap.common.arrays import Floats
+from frogleap.common.garbage import collector_paused
 from frogleap.common.wording import printable
 from frogleap.errors import FieldError, SpecError
 from frogleap.formula.graph import Graph, Node, TooLarge
@@ -100,10 +102,11 @@ def with_fit_parameters(spec: SpecT, limits: Limits) -> SpecT:
     return with_parameters(spec, Names(spec, _Formulas(spec).definitions, limits))
 
 
+@collector_paused()
 def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
     """Raises SpecError. The limits on counts and characters are checked earlier, with the spec's fields."""
     formulas = _Formulas(spec)
-    parsed = {source: source.parsed(formulas.declared, limits) for source in formulas.sources()}
+    parsed = {source: source.parsed(formulas.declared, limits, with_patterns=True) for source in formulas.sources()}
     domains = domains_of(spec)
     try:
         graph = Graph(spec.dimension, limits)
@@ -186,8 +189,14 @@ def _check_memory(model: Model, limits: Limits, field: str) -> None:
 def _function(spec: ProblemSpec, graph: Graph, domains: Domains) -> tuple[Node, str]:
     function = FUNCTIONS[spec.function or ""]
     vector = transformed(graph, function, spec.instance, spec.rotate, _box(spec, domains) if spec.instance else None)
-    formula = parse(function.formula, (), NO_LIMITS.max_nesting).tree
-    return Lowering(Scope(graph, vector)).value(formula).node, reading(formula)
+    formula, as_read = _parsed_function(function.formula)
+    return Lowering(Scope(graph, vector)).value(formula).node, as_read
+
+
+@cache
+def _parsed_function(text: str) -> tuple[tree.Tree, str]:
+    formula = parse(text, (), NO_LIMITS.max_nesting).tree
+    return formula, reading(formula)
 
 
 def _box(spec: ProblemSpec, domains: Domains) -> Floats:

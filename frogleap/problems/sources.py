@@ -22,9 +22,10 @@ class Source(NamedTuple):
     def past(self, heading: Heading | None) -> "Source":
         return self._replace(start=heading.end, from_spreadsheet=heading.from_spreadsheet) if heading else self
 
-    def parsed(self, declared: Container[str], limits: Limits) -> Formula:
+    def parsed(self, declared: Container[str], limits: Limits, with_patterns: bool = False) -> Formula:
         with self.blamed():
-            return parse(self.text[: self.end], declared, limits.max_nesting, self.start, self.from_spreadsheet)
+            text = self.text[: self.end]
+            return parse(text, declared, limits.max_nesting, self.start, self.from_spreadsheet, with_patterns)
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

@@ -23,6 +23,8 @@ ONE, MANY, _MATRIX, _THREE_AXES, _FOUR_AXES, _SPARSE = BRANCH_TAGS = (
 
 
 def is_list(value: Any) -> bool:
+    if isinstance(value, float | int):
+        return False
     return isinstance(value, Sized) and not isinstance(value, str | bytes | dict) and getattr(value, "ndim", 1) > 0
 
 
@@ -43,19 +45,15 @@ def _dense_branch(value: Any) -> str:
     return BRANCH_TAGS[len(shape_of(value))]
 
 
-def _opened(infinity: float) -> BeforeValidator:
+def opened(bound: Any, infinity: float, depth: int = 0) -> Any:
     """Python's callers write an open bound as an infinity, which JSON cannot store."""
-
-    def opened(value: Any, depth: int = 0) -> Any:
-        if isinstance(value, np.ndarray):
-            value = value.tolist()
-        if not isinstance(value, list | tuple):
-            return None if isinstance(value, float) and value == infinity else value
-        if depth < MAX_AXES and (is_list(next(iter(value), None)) or infinity in value):
-            return [opened(item, depth + 1) for item in value]
-        return value
-
-    return BeforeValidator(lambda value: opened(value))
+    if isinstance(bound, float):
+        return None if bound == infinity else bound
+    if isinstance(bound, np.ndarray):
+        return opened(bound.tolist(), infinity, depth)
+    if isinstance(bound, list | tuple) and depth < MAX_AXES:
+        return [opened(item, infinity, depth + 1) for item in bound]
+    return bound
 
 
 _FILLED = Field(min_length=1, fail_fast=True)
@@ -70,8 +68,8 @@ _Dense = (
     | Annotated[list[_Layers], _FILLED, Tag(_FOUR_AXES)]
 )
 Dense = Annotated[_Dense, Discriminator(_dense_branch)]
-LowerBound = Annotated[Dense | None, _opened(-math.inf)]
-UpperBound = Annotated[Dense | None, _opened(math.inf)]
+LowerBound = Annotated[Dense | None, BeforeValidator(lambda bound: opened(bound, -math.inf))]
+UpperBound = Annotated[Dense | None, BeforeValidator(lambda bound: opened(bound, math.inf))]
 
 Extent = Annotated[WholeNumber, Field(ge=1, le=10**9)]
 # With no validator of ours for each item, since there may be millions.

@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from frogleap.spec.arrays import MANY, MAX_AXES, ONE, Datum, Extent, LowerBound, UpperBound, is_list
+from frogleap.spec.arrays import MANY, MAX_AXES, ONE, Datum, Extent, LowerBound, UpperBound, is_list, opened
 from frogleap.spec.field_types import Flag, Label, Labels, Number, Text, WholeNumber
 
 MAX_SEED = 2**53 - 1  # the largest whole number that every JSON reader keeps exactly
@@ -30,10 +30,10 @@ def object_or_not(value: Any) -> str:
 
 
 def _open_ends(pair: Any) -> Any:
-    if not is_list(pair) or len(pair) != 2:
+    if not (type(pair) is list or is_list(pair)) or len(pair) != 2:
         return pair
-    ends = zip(pair, (-math.inf, math.inf), strict=True)
-    return [None if isinstance(end, float) and end == infinity else end for end, infinity in ends]
+    lower, upper = pair
+    return [opened(lower, -math.inf), opened(upper, math.inf)]
 
 
 def _listed(value: Any) -> Any:

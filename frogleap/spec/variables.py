@@ -3,12 +3,12 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from frogleap.common.arrays import Floats
-from frogleap.common.wording import printable, shown, unknown
+from frogleap.common.wording import printable, shown
 from frogleap.errors import FieldError
 from frogleap.spec.arrays import array_of, ragged_row, shape_of
 from frogleap.spec.models import ProblemSpec, Variable
@@ -55,24 +55,38 @@ def variable_errors(field: str, variable: Variable, may_be_open: bool) -> Iterat
     elif error := next(_bound_shape_errors(field, variable), None):
         yield error
     else:
-        for lower, upper in _distinct_ranges(variable):
+        for lower, upper in _doubtful_ranges(variable, may_be_open):
             if errors := list(_range_errors(field, variable, lower, upper, may_be_open)):
                 yield from errors
                 return
 
 
+def single_ends(lower: float | None, upper: float | None, kind: str) -> tuple[float, float]:
+    lowest, highest = (0.0, 1.0) if kind == "binary" else (-math.inf, math.inf)
+    return lowest if lower is None else lower, highest if upper is None else upper
+
+
 def ends_of(variable: Variable) -> tuple[Floats, Floats]:
     """The bounds as they were given, flat: one for all elements, or one for each. An open one is infinite."""
-    lowest, highest = (0.0, 1.0) if variable.type == "binary" else (-math.inf, math.inf)
+    lowest, highest = single_ends(None, None, variable.type)
     lower, upper = array_of(variable.lower, lowest).ravel(), array_of(variable.upper, highest).ravel()
     if len(lower) != len(upper):
         lower, upper = np.broadcast_arrays(lower, upper)
     return lower, upper
 
 
-def _distinct_ranges(variable: Variable) -> Sequence[tuple[float, float]]:
+def _doubtful_ranges(variable: Variable, may_be_open: bool) -> Iterable[tuple[float, float]]:
+    """Those that may break a rule. An array's plain ones are passed all at once."""
+    if not isinstance(variable.lower, list) and not isinstance(variable.upper, list):
+        return [single_ends(variable.lower, variable.upper, variable.type)]
     lower, upper = ends_of(variable)
-    return list(dict.fromkeys(zip(lower.tolist(), upper.tolist(), strict=True)))
+    if may_be_open and variable.step is None and variable.scale == "linear":
+        ends = np.array([lower, upper])
+        plain = (np.ceil(lower) <= upper if variable.type != "real" else lower <= upper) & (
+            (ends >= 0) & (ends <= 1) if variable.type == "binary" else (np.abs(ends) <= MAX_LEVELS) | np.isinf(ends)
+        ).all(axis=0)
+        lower, upper = lower[~plain], upper[~plain]
+    return dict.fromkeys(zip(lower.tolist(), upper.tolist(), strict=True))
 
 
 def _bound_shape_errors(field: str, variable: Variable) -> Iterator[FieldError]:
@@ -222,44 +236,3 @@ def name_errors(spec: ProblemSpec) -> Iterator[FieldError]:
             )
         else:
             first_use[plain] = field
-
-
-def named_point_errors(point: dict[str, float], names: list[str]) -> Iterator[FieldError]:
-    known = set(names)
-    if (stranger := next((name for name in point if name not in known), None)) is not None:
-        yield FieldError(f"initial.{printable(stranger)}", unknown("variable", stranger, names))
-    elif missing := [name for name in names if name not in point]:
-        yield FieldError("initial", f"Needs a value for every variable; received none for {shown(missing)}. Add them.")
-
-
-def point_errors(point: list[float], variables: list[Variable]) -> Iterator[FieldError]:
-    if len(point) != len(variables):
-        yield FieldError(
-            "initial",
-            f"Needs one number for each of the {len(variables)} variables; received {len(point)}. Make them match.",
-        )
-        return
-    for index, (value, variable) in enumerate(zip(point, variables, strict=True)):
-        if rule := _broken_rule(value, variable):
-            yield FieldError(
-                f"initial[{index}]",
-                f"{printable(variable.name)} must {rule}; received {shown(value)}. Start from a value that does.",
-            )
-
-
-def _broken_rule(value: float, variable: Variable) -> str | None:
-    lower, upper, step = variable.lower, variable.upper, variable.step
-    if lower is None or upper is None:
-        return None if value in (variable.values or ()) else f"equal one of {shown(variable.values)}"
-    if not lower <= value <= upper:
-        return f"lie within its bounds {shown([lower, upper])}"
-    if variable.type == "integer":
-        if not value.is_integer():
-            return "equal a whole number"
-        lower = math.ceil(lower)
-    if step is not None:
-        # In doubles 0.3 is not 3 x 0.1, so allow for the rounding of the numbers involved.
-        slack = 1e-9 * step + 4 * math.ulp(max(abs(value), abs(lower)))
-        if abs(math.remainder(value - lower, step)) > slack:
-            return f"equal {shown(lower)} plus a whole number of steps of {shown(step)}"
-    return None

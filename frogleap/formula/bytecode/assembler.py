@@ -18,12 +18,14 @@ _STREAMABLE = {*ELEMENTWISE, *FUSED, "gather", "constant", "lookup", "lookup_con
 _READS_BY_CHUNK = {*ELEMENTWISE, *FUSED, *REDUCTIONS, "lookup", "lookup_constant"}
 _SORTS = {"sort", "argsort"}
 _MADE_WHOLE = {*_SORTS, "cumsum", "completion_times"}
+_ONE_INSTRUCTION = {*ELEMENTWISE, *FUSED}
+_OPS = {op.name.lower(): op for op in Op}
 _NO_OPERAND = Operand()
 
 
 def assemble(graph: Graph, outputs: Sequence[Node]) -> Program:
     """A program that gives the elements of these nodes, one after another. Raises TooLarge past the memory limit."""
-    return _Assembler(graph, fuse(rewrite(outputs))).program()
+    return _Assembler(graph, fuse(rewrite(outputs, graph.summed_in_order))).program()
 
 
 class _Memory:
@@ -105,7 +107,7 @@ class _Assembler:
             memory[at : at + node.length * LANES] = node.detail.repeat(LANES)
         places = [(self.places[node], node.length) for node in self.outputs]
         return Program(
-            np.array(self.code, dtype=INSTRUCTION),
+            np.array(self.code, dtype=np.int64).ravel().view(INSTRUCTION),
             np.concatenate(self.constants.parts),
             np.concatenate(self.indices.parts),
             memory,
@@ -145,7 +147,11 @@ class _Assembler:
             self.presets.append(root)
         else:
             out = self._place(root, self.memory.take(root.length * (2 if root.operation in _SORTS else 1)))
-            if root.operation == "concatenate":
+            if root.length == 1 and root.operation in _ONE_INSTRUCTION:  # most of a long formula
+                self._emit(
+                    _OPS[root.operation], 1, out, [self.places[each] for each in root.operands], root.detail or 0
+                )
+            elif root.operation == "concatenate":
                 at = out.at
                 for part in root.operands:
                     self._emit(Op.COPY, part.length, Operand(at), [self.places[part]])
@@ -178,7 +184,7 @@ class _Assembler:
             self._emit(Op.NEXT_CHUNK, length, _NO_OPERAND, [], first_instruction)
 
     def _emit_node(self, node: Node, out: Operand, inputs: list[Operand]) -> None:
-        op = Op[node.operation.upper()]
+        op = _OPS[node.operation]
         if op == Op.CONSTANT:
             self._emit(op, node.length, out, inputs, self.constants.position(node, node.detail))
         elif op == Op.GATHER:
@@ -201,4 +207,4 @@ class _Assembler:
         self, op: Op, length: int, out: Operand, inputs: list[Operand], detail: int = 0, segments: int = 0
     ) -> None:
         a, b, c = (*inputs, _NO_OPERAND, _NO_OPERAND, _NO_OPERAND)[:3]
-        self.code.append((op.value, length, detail, segments, *out, *a, *b, *c))
+        self.code.append((op, length, detail, segments, *out, *a, *b, *c))

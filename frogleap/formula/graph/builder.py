@@ -30,6 +30,7 @@ class Graph:
         self.limits = limits
         self.work = 0
         self.stored_bytes = 0
+        self.summed_in_order: set[Node] = set()
         self._nodes: dict[Hashable, Node] = {}
         self._folded: dict[Hashable, Node] = {}
         self._folding_work = 0
@@ -41,11 +42,14 @@ class Graph:
 
     def apply(self, operation: str, *operands: Node) -> Node:
         """An operation of ELEMENTWISE. Operands have one common length, or length 1."""
-        length = next((node.length for node in operands if node.length != 1), 1)
+        length, are_constant = 1, True
+        for node in operands:
+            length = node.length if length == 1 else length
+            are_constant = are_constant and node.constant is not None
         row = OPERATIONS[operation]
         if length == 0:
             return self.constant(())
-        if all(node.constant is not None for node in operands):
+        if are_constant:
             if operation in EXPANSIONS:
                 return self.expansion(operation, *operands)
             return self._fold(operation, operands, row.work * length, row.reference)
@@ -103,6 +107,8 @@ class Graph:
 
         Segments run from 0 to source.length. An empty one gives 0 (sum), 1 (prod) or NaN (min, max).
         """
+        if segments is None and source.length == 1:
+            return source
         edges = np.array([0, source.length] if segments is None else segments, dtype=np.int64)
         count = len(edges) - 1
         if count == source.length and (np.diff(edges) == 1).all():
@@ -111,6 +117,14 @@ class Graph:
             self.charge_folding(source.length + count)
             return self._computed(OPERATIONS[operation].reference, source.constant, edges)
         return self._node(operation, count, (source,), edges if count > 1 else None, work=source.length + count)
+
+    def sum_in_order(self, source: Node) -> Node:
+        """A sum that is rounded as if its terms were written out, where `reduce` adds them in pairs."""
+        if source.constant is not None:
+            return self.element(self.cumsum(source), source.length - 1)
+        total = self.reduce("sum", source)
+        self.summed_in_order.add(total)
+        return total
 
     def cumsum(self, source: Node, segments: Integers | None = None) -> Node:
         """Running sums, which start again at each segment."""
@@ -214,15 +228,15 @@ class Graph:
     def _node(
         self, operation: str, length: int, operands: tuple[Node, ...] = (), detail: Any = None, work: int = 0
     ) -> Node:
-        key = (operation, length, operands, _fingerprint(detail))
-        if key not in self._nodes:
+        key = (operation, length, operands, None if detail is None else _fingerprint(detail))
+        if (node := self._nodes.get(key)) is None:
             self.work += work
             self._check_work(self.work)
             if isinstance(detail, np.ndarray):
                 self.stored_bytes += detail.nbytes
                 self.check_memory()
-            self._nodes[key] = Node(len(self._nodes), operation, length, operands, detail)
-        return self._nodes[key]
+            node = self._nodes[key] = Node(len(self._nodes), operation, length, operands, detail)
+        return node
 
 
 def _fingerprint(detail: Any) -> Hashable:

@@ -1,26 +1,29 @@
 """The nodes of a graph, and the order in which they are evaluated."""
 
 from collections.abc import Container, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from frogleap.common.arrays import Floats
 
 
-@dataclass(frozen=True, eq=False, slots=True)
 class Node:
-    """One operation. `detail` holds values, a slice's (start, step, count), indices, segments or an exponent."""
+    """One operation. `detail` holds values, a slice's (start, step, count), indices, segments or an exponent.
 
-    number: int  # operands have lower numbers, so this is an order of evaluation
-    operation: str
-    length: int
-    operands: tuple["Node", ...] = ()
-    detail: Any = None
+    It is never changed once made.
+    """
 
-    @property
-    def constant(self) -> Floats | None:
-        """The values, if they don't depend on the variables."""
-        return self.detail if self.operation == "constant" else None
+    __slots__ = ("constant", "detail", "length", "number", "operands", "operation")
+
+    def __init__(
+        self, number: int, operation: str, length: int, operands: tuple["Node", ...] = (), detail: Any = None
+    ) -> None:
+        self.number = number  # operands have lower numbers, so this is an order of evaluation
+        self.operation = operation
+        self.length = length
+        self.operands = operands
+        self.detail = detail
+        # The values, if they don't depend on the variables.
+        self.constant: Floats | None = detail if operation == "constant" else None
 
     def __repr__(self) -> str:
         return f"<{self.operation} #{self.number} of length {self.length}>"
@@ -39,5 +42,6 @@ def needed_by(outputs: Sequence[Node], known: Container[Node] = ()) -> list[Node
             ordered[node] = None
         elif node not in ordered and node not in known:
             pending.append((node, True))
-            pending.extend((operand, False) for operand in reversed(node.operands))
+            for operand in node.operands[::-1]:
+                pending.append((operand, False))
     return list(ordered)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
-from frogleap.formula.lowering import ambiguity, calls, indexing, loops, matrices, sparse, vectors
+from frogleap.formula.lowering import ambiguity, calls, indexing, long_sums, loops, matrices, sparse, vectors
 from frogleap.formula.lowering.frames import Frame, Misfit, Value
 from frogleap.formula.lowering.indexing import Entry, Pick, Span
 from frogleap.formula.lowering.scope import Scope
@@ -27,6 +27,7 @@ class Lowering(Walk):
         self.root = Frame(scope.graph)
         # The definitions being read, outermost first. After an error, the last is the one that holds it.
         self.open_definitions: dict[str, None] = {}
+        self.columns: dict[Tree, Value] = {}  # the leaves of a long sum's patterns that differ from term to term
         self._values: dict[str | float, Value | Sparse] = {}
         self._methods: dict[type, Callable[[Any, Frame], Steps[Value | Sparse]]] = {
             tree.Unary: self._unary,
@@ -47,6 +48,8 @@ class Lowering(Walk):
         return self.finish(each([formula], self.root))[0]
 
     def start(self, part: Tree, frame: Frame) -> Value | Sparse | Steps[Value | Sparse]:
+        if part in self.columns:
+            return self.columns[part]
         if isinstance(part, tree.Number):
             if part.value not in self._values:
                 self._values[part.value] = frame.number(part.value)
@@ -92,7 +95,14 @@ class Lowering(Walk):
 
     def _chain(self, chain: tree.Chain, frame: Frame) -> Steps[Value]:
         value = yield chain.first, frame
-        for operator, position, operand in chain.links:
+        return (yield from self._links(value, chain.links, frame))
+
+    def _links(self, value: Value, links: list[Link], frame: Frame) -> Steps[Value]:
+        for operator, position, operand in links:
+            if isinstance(operand, tree.Terms):
+                total = long_sums.added(self, frame, value, operand)
+                value = total or (yield from self._links(value, operand.links(), frame))
+                continue
             right = yield operand, frame
             self.at(position)
             value = calls.operate(frame, operator, value, right)

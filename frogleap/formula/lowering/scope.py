@@ -42,10 +42,10 @@ class Scope:
 
     def find(self, name: str) -> Value | Sparse | None:
         """The value of any name but a definition's. Declared names win over built-in ones."""
+        if (position := self.position_of(name)) is not None:
+            return Value(self.graph.element(self.vector, position))
         if name in self.variables:
             start, shape = self.variables[name]
-            if not shape:
-                return Value(self.graph.element(self.vector, start))
             return Frame(self.graph).array(self.graph.gather(self.vector, start + np.arange(math.prod(shape))), shape)
         if name in self.data:
             return self._datum(name)
@@ -53,12 +53,19 @@ class Scope:
             return shared_vector(self.vector)
         if name == "n":
             return Value(self.graph.constant(self.vector.length))
-        if (numbered := NUMBERED.fullmatch(name)) and self.first_number is not None:
-            position = int(numbered[1]) - self.first_number
-            return Value(self.graph.element(self.vector, position)) if 0 <= position < self.vector.length else None
         # A capital E is more likely a forgotten modulus or energy than Euler's number.
         constant = CONSTANTS.get(name.removeprefix("math.").lower()) if name != "E" else None
         return None if constant is None else Value(self.graph.constant(constant))
+
+    def position_of(self, name: str) -> int | None:
+        """Of a name that stands for one variable."""
+        if name in self.variables:
+            start, shape = self.variables[name]
+            return None if shape else start
+        if name in self.data or self.first_number is None or not (numbered := NUMBERED.fullmatch(name)):
+            return None
+        position = int(numbered[1]) - self.first_number
+        return position if 0 <= position < self.vector.length else None
 
     def _datum(self, name: str) -> Value | Sparse:
         values = self.data[name]

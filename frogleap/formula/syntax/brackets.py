@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from lark import Token
-
+from frogleap.formula.syntax.lalr import Token
 from frogleap.formula.syntax.lexicon import CLOSERS, PLAIN_INDEX
 from frogleap.formula.syntax.tree import JUXTAPOSED, FormulaError, too_deep, two_readings
 
-OPERAND_ENDS = frozenset({"NUMBER", "NAME", "CALLED_NAME", "ORDER", "_CLOSE"})
+OPERAND_ENDS = frozenset({"NUMBER", "NAME", "CALLED_NAME", "ORDER", "_CLOSE", "TERMS"})
 
 
 @dataclass(slots=True)
@@ -21,6 +20,7 @@ class Bracket:
     is_index: bool = False
     compares: bool = False
     is_factor: bool = False  # as on paper, a `[` after it multiplies: [a + 1][b + 1] and x²[a + 1]
+    terms_seen_to: int = 0  # how far a search for patterns has looked
     product_after_bars: int | None = None
 
 
@@ -44,8 +44,10 @@ class TokenList:
         return "\n" in self._text[self.last_end : position]
 
     def add(self, kind: str, text: str, position: int) -> None:
-        self.tokens.append(Token(kind, text, position))
-        self.last_kind = kind
+        token = Token(text)
+        token.type = self.last_kind = kind
+        token.position = position
+        self.tokens.append(token)
         if kind in ("COMMA", "FOR"):
             self.bracket.is_factor = False
 
@@ -77,7 +79,7 @@ class TokenList:
     def open(self, word: str, position: int) -> None:
         function = None
         if self.last_kind in ("FUNCTION", "FUNCTION_POWER", "METHOD"):
-            function = self.tokens[-2 if self.last_kind == "FUNCTION_POWER" else -1].value
+            function = self.tokens[-2 if self.last_kind == "FUNCTION_POWER" else -1]
         follows_factor = self.last_kind == "_CLOSE" and self._closed.is_factor
         multiplies = self.last_kind == "NUMBER" or (follows_factor and not PLAIN_INDEX.match(self._text, position))
         is_index = self.after_operand and not multiplies

@@ -30,6 +30,7 @@ TOKEN = re.compile(
 # What follows the name of a function: the power in sin²(x), and an opening bracket.
 _POWER = r"(?:\^|\*\*)(?P<typed>-?[0-9]++|[({]-?[0-9]+[)}])|(?P<raised>⁻?[⁰¹²³⁴-⁹]++)"
 CALL = re.compile(rf"\s*+(?:{_POWER})?\s*+(?=(?P<bracket>[({{\[]))")
+AFTER_A_VALUE = re.compile(r" *+(?:[-+/)\],<>]|\*(?!\*)|\^[0-9]++ *+[-+*/)])")
 NUMBER_AS_ARGUMENT = re.compile(rf" *+(?:{_POWER})? *+[0-9]")
 # What follows a ∑: _{i=1}^{n}, _(i=1)^n or ᵢ₌₁ⁿ.
 LIMITS = [

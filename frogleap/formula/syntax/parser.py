@@ -3,15 +3,15 @@
 from ast import literal_eval
 from collections.abc import Callable, Container
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from typing import Any
 
-from lark import Lark, Token, Transformer, UnexpectedToken, v_args
-
 from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.headings import check_opening
+from frogleap.formula.syntax.lalr import Parser, Token, UnexpectedToken, new_token
 from frogleap.formula.syntax.pasted import plain_text
+from frogleap.formula.syntax.patterns import patterns_of
 from frogleap.formula.syntax.spreadsheet import check_same_in_spreadsheets
 from frogleap.formula.syntax.tokens import Scanner
 from frogleap.formula.syntax.tree import FormulaError, Tree, shortened, two_readings
@@ -25,34 +25,63 @@ class Formula:
 
 
 def parse(
-    text: str, declared: Container[str], max_nesting: int, start: int = 0, from_spreadsheet: bool = False
+    text: str,
+    declared: Container[str],
+    max_nesting: int,
+    start: int = 0,
+    from_spreadsheet: bool = False,
+    with_patterns: bool = False,
 ) -> Formula:
+    """`with_patterns` lets the tree of a long sum hold Terms."""
     text = plain_text(text)
     check_opening(text, start, declared)
-    tokens = Scanner(text, declared, max_nesting).scan(start)
+    names: set[str] = set()
+    found: list[tree.Terms] = []
+
+    def parse_term(depth: int, term: str) -> Tree:
+        formula = parse(term, declared, max_nesting - depth)
+        names.update(formula.names)
+        return formula.tree
+
+    def take_terms(position: int, terms: list[str], depth: int) -> bool:
+        if not (patterns := patterns_of(terms, declared, partial(parse_term, depth))):
+            return False
+        for pattern in patterns:
+            names.update(*(column for leaf, column in pattern.columns.items() if isinstance(leaf, tree.Name)))
+        found.append(tree.Terms(position, patterns, partial(_links, terms, position, declared, max_nesting)))
+        return True
+
+    scanner = Scanner(text, declared, max_nesting, take_terms if with_patterns and not from_spreadsheet else None)
+    tokens = scanner.scan(start)
     if from_spreadsheet:
         check_same_in_spreadsheets(tokens, text)
     if not tokens:
         raise FormulaError("the formula is empty; write one such as sum(x^2)", start)
-    state = _parser().parse_interactive("").parser_state
-    previous = None
+    for token, terms in zip([token for token in tokens if token.type == "TERMS"] if found else (), found, strict=True):
+        token.terms = terms
+    tokens.append(new_token("$END", "", len(text)))
     try:
-        for token in tokens:
-            state.feed_token(token)
-            previous = token
-        parsed = state.feed_token(Token("$END", "", len(text)), is_end=True)
+        parsed = _parser().parse(tokens)
     except UnexpectedToken as error:
-        raise _misplaced(error.token, previous, error.expected) from None
-    return Formula(parsed, _free_names(tokens))
+        raise _misplaced(
+            tokens[error.index], tokens[error.index - 1] if error.index else None, error.expected
+        ) from None
+    return Formula(parsed, _free_names(tokens, names))
 
 
-def _free_names(tokens: list[Token]) -> frozenset[str]:
-    used: set[str] = set()
+def _links(terms: list[str], position: int, declared: Container[str], max_nesting: int) -> list[tree.Link]:
+    """The terms as they stand in the text, between two zeros."""
+    chain = parse("0".rjust(position) + "".join(terms) + "+0", declared, max_nesting).tree
+    assert isinstance(chain, tree.Sum)
+    return chain.links[:-1]
+
+
+def _free_names(tokens: list[Token], used: set[str]) -> frozenset[str]:
     introduced: set[str] = set()
     names = used
     for token in tokens:
         if token.type in ("NAME", "CALLED_NAME"):
-            names.add(token.value)
+            names.add(str(token))
         elif token.type in ("FOR", "IN"):
             names = introduced if token.type == "FOR" else used
     return frozenset(used - introduced)
@@ -62,11 +91,11 @@ def _misplaced(token: Token, previous: Token | None, expected: set[str]) -> Form
     word = f"`{shortened(token.strip() or '*')}`"
     if "NUMBER" in expected:
         if previous is None:
-            return FormulaError(f"a formula cannot start with {word}; put a number or a name before it", _at(token))
+            return FormulaError(f"a formula cannot start with {word}; put a number or a name before it", token.position)
         advice = "for a percentage, write 0.05 or 5/100" if previous == "%" else "add one, or remove the operator"
         if previous.type.startswith("OPEN") or previous.type == "COMMA":
             advice = "add one"
-        place = _at(previous if token.type == "$END" else token)
+        place = (previous if token.type == "$END" else token).position
         return FormulaError(f"a number, a name or a bracket must follow `{previous}`; {advice}", place)
     if token.type == "COMMA":
         advice = (
@@ -84,17 +113,13 @@ def _misplaced(token: Token, previous: Token | None, expected: set[str]) -> Form
     else:
         advice = "check the operators and brackets before it"
     found = "the formula ends too early" if token.type == "$END" else f"{word} cannot stand here"
-    return FormulaError(f"{found}; {advice}", _at(token))
-
-
-def _at(token: Token) -> int:
-    return token.start_pos or 0
+    return FormulaError(f"{found}; {advice}", token.position)
 
 
 def _extending(kind: type[tree.Chain]) -> Callable[..., Tree]:
     def extend(_: object, left: Tree, operator: Token, right: Tree) -> Tree:
         chain = left if isinstance(left, kind) else kind(left.position, left)
-        chain.links.append(tree.Link(operator.value, _at(operator), right))
+        chain.links.append(tree.Link(str(operator), operator.position, right))
         return chain
 
     return extend
@@ -117,15 +142,14 @@ def _option(token: Token) -> tuple[str, Any]:
 
 
 def _numpy_extreme(function: Token, arguments: list[Tree], options: tree.Options) -> Tree:
-    name = NUMPY_EXTREMES[function.value]
+    name = NUMPY_EXTREMES[str(function)]
     if len(arguments) > 1:
         first, second = f"{name}(a), as in NumPy, where b is an axis", f"{name}imum(a, b), element by element"
-        raise two_readings(f"{function}(a, b)", first, second, _at(function))
-    return tree.Call(_at(function), name, arguments, options)
+        raise two_readings(f"{function}(a, b)", first, second, function.position)
+    return tree.Call(function.position, name, arguments, options)
 
 
-@v_args(inline=True)
-class _Builder(Transformer[Token, Tree]):
+class _Builder:
     """One method for each alias in grammar.lark."""
 
     add = _extending(tree.Sum)
@@ -133,6 +157,9 @@ class _Builder(Transformer[Token, Tree]):
     compare = _extending(tree.Comparisons)
     both = _extending(tree.Conjunction)
     either = _extending(tree.Disjunction)
+
+    def add_terms(self, left: Tree, token: Token) -> Tree:
+        return self.add(left, new_token("SIGN", "+", token.position), token.terms)
 
     def first(self, item: Any) -> list[Any]:
         return [item]
@@ -146,63 +173,63 @@ class _Builder(Transformer[Token, Tree]):
         return clauses
 
     def loop(self, _for: Token, names: list[Token], _in: Token, source: Tree) -> tree.Loop:
-        return tree.Loop([tree.Name(_at(name), name.value) for name in names], source)
+        return tree.Loop([tree.Name(name.position, str(name)) for name in names], source)
 
     def bracketed_loop(self, _for: Token, _open: Token, names: list[Token], _in: Token, source: Tree) -> tree.Loop:
-        return tree.Loop([tree.Name(_at(name), name.value) for name in names], source)
+        return tree.Loop([tree.Name(name.position, str(name)) for name in names], source)
 
     def generator(self, body: Tree, clauses: list[tree.Loop | Tree]) -> Tree:
         return tree.Generator(body.position, body, clauses)
 
     def conditional(self, chosen: Tree, keyword: Token, condition: Tree, _else: Token, otherwise: Tree) -> Tree:
-        return tree.Conditional(_at(keyword), chosen, condition, otherwise)
+        return tree.Conditional(keyword.position, chosen, condition, otherwise)
 
     def unary(self, operator: Token, operand: Tree) -> Tree:
-        return tree.Unary(_at(operator), operator.value, operand)
+        return tree.Unary(operator.position, str(operator), operand)
 
     def power(self, base: Tree, operator: Token, exponent: Tree) -> Tree:
-        return tree.Power(_at(operator), base, exponent)
+        return tree.Power(operator.position, base, exponent)
 
     def raised(self, base: Tree, opening: Token, exponent: Tree) -> Tree:
-        return tree.Power(_at(opening), base, exponent, raised=True)
+        return tree.Power(opening.position, base, exponent, raised=True)
 
     def number(self, token: Token) -> Tree:
-        return tree.Number(_at(token), token.value, float(token))
+        return tree.Number(token.position, str(token), float(token))
 
     def name(self, token: Token) -> Tree:
-        return tree.Name(_at(token), token.value)
+        return tree.Name(token.position, str(token))
 
     def called_name(self, token: Token) -> Tree:
-        return tree.Name(_at(token), token.value, called=True)
+        return tree.Name(token.position, str(token), called=True)
 
     def group(self, opening: Token, items: list[Tree]) -> Tree:
         if len(items) == 1:
-            return tree.Group(_at(opening), items[0])
-        return tree.Listing(_at(opening), _without_bare_generator(items), is_tuple=True)
+            return tree.Group(opening.position, items[0])
+        return tree.Listing(opening.position, _without_bare_generator(items), is_tuple=True)
 
     def listing(self, opening: Token, items: list[Tree]) -> Tree:
-        return tree.Listing(_at(opening), _without_bare_generator(items))
+        return tree.Listing(opening.position, _without_bare_generator(items))
 
     def bars(self, opening: Token, inner: Tree, order: Token | None) -> Tree:
         function, arguments = "abs" if opening == "|" and not order else "norm", [inner]
         # Doubled bars are a norm: nobody takes the absolute value twice.
-        if isinstance(inner, tree.Call) and inner.function == "abs" and inner.position == _at(opening) + 1:
+        if isinstance(inner, tree.Call) and inner.function == "abs" and inner.position == opening.position + 1:
             function, arguments = "norm", inner.arguments
         if order:
             arguments.append(self.number(order))
-        return tree.Call(_at(opening), function, arguments)
+        return tree.Call(opening.position, function, arguments)
 
     def quotient(self, command: Token, _open: Token, above: Tree, between: Token, _below: Token, below: Tree) -> Tree:
         if between != tree.JUXTAPOSED:
-            raise FormulaError("a fraction is written \\frac{a}{b}; remove this operator", _at(between))
-        divided = tree.Product(_at(command), _enclosed(above), [tree.Link("/", _at(command), _enclosed(below))])
-        return tree.Group(_at(command), divided)
+            raise FormulaError("a fraction is written \\frac{a}{b}; remove this operator", between.position)
+        divided = tree.Product(command.position, _enclosed(above), [tree.Link("/", command.position, _enclosed(below))])
+        return tree.Group(command.position, divided)
 
     def series(self, sign: Token, _for: Token, name: Token, _in: Token, *parts: Any) -> Tree:
         first, _, last, body = parts
         stop = tree.Sum(last.position, last, [tree.Link("+", last.position, tree.Number(last.position, "1", 1))])
-        loop = tree.Loop([tree.Name(_at(name), name.value)], tree.Call(_at(sign), "range", [first, stop]))
-        return tree.Call(_at(sign), sign.value, [tree.Generator(_at(sign), body, [loop])])
+        loop = tree.Loop([tree.Name(name.position, str(name))], tree.Call(sign.position, "range", [first, stop]))
+        return tree.Call(sign.position, str(sign), [tree.Generator(sign.position, body, [loop])])
 
     def arguments(self, _open: Token, items: list[Any] | None) -> list[Any]:
         return items or []
@@ -210,9 +237,9 @@ class _Builder(Transformer[Token, Tree]):
     def call(self, function: Token, given: list[Any]) -> Tree:
         arguments = _without_bare_generator([item for item in given if isinstance(item, Tree)])
         options = dict(_option(item) for item in given if not isinstance(item, Tree))
-        if function.value in NUMPY_EXTREMES:
+        if str(function) in NUMPY_EXTREMES:
             return _numpy_extreme(function, arguments, options)
-        return tree.Call(_at(function), function.value, arguments, options)
+        return tree.Call(function.position, str(function), arguments, options)
 
     def method(self, source: Tree, function: Token, arguments: list[Any]) -> Tree:
         return self.call(function, [source, *arguments])
@@ -221,15 +248,15 @@ class _Builder(Transformer[Token, Tree]):
         if power.startswith("-"):
             inverse = f"a{function}(…)" if function_named(f"a{function}") else "the inverse function"
             exponent = shortened(power)
-            raise two_readings(f"{function}^{exponent}(…)", inverse, f"{function}(…)^{exponent}", _at(function))
-        exponent_tree = tree.Number(_at(power), power.value, float(power))
-        return tree.Power(_at(function), self.call(function, arguments), exponent_tree, True)
+            raise two_readings(f"{function}^{exponent}(…)", inverse, f"{function}(…)^{exponent}", function.position)
+        exponent_tree = tree.Number(power.position, str(power), float(power))
+        return tree.Power(function.position, self.call(function, arguments), exponent_tree, True)
 
     def index(self, source: Tree, opening: Token, entries: list[Any]) -> Tree:
-        return tree.Index(_at(opening), source, entries)
+        return tree.Index(opening.position, source, entries)
 
     def subscript(self, source: Tree, opening: Token, entries: list[Any]) -> Tree:
-        return tree.Index(_at(opening), source, entries, is_subscript=True)
+        return tree.Index(opening.position, source, entries, is_subscript=True)
 
     def span(self, start: Tree | None, _: Token, stop: Tree | None, *rest: Any) -> tree.Span:
         return tree.Span(start, stop, rest[-1])
@@ -239,6 +266,6 @@ class _Builder(Transformer[Token, Tree]):
 
 
 @cache
-def _parser() -> Lark:
+def _parser() -> Parser:
     grammar = files(__package__).joinpath("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", transformer=_Builder())
+    return Parser(grammar, _Builder())

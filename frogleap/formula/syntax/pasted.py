@@ -1,6 +1,7 @@
 """Evens out what comes along when a formula is pasted. The text keeps its length, so columns stay the user's."""
 
 import re
+from functools import lru_cache
 
 from frogleap.formula.syntax.latex import without_commands
 
@@ -26,6 +27,7 @@ def without_lookalikes(text: str) -> str:
     return text if text.isascii() else text.translate(_PLAIN)
 
 
+@lru_cache(maxsize=1)  # asked for the label, the heading and the formula in turn
 def plain_text(text: str) -> str:
     text = without_commands(_unwrapped(without_lookalikes(text)))
     text = _IDLE_CODE.sub(lambda match: " " * len(match[0]), text)

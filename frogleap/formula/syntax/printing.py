@@ -1,25 +1,26 @@
 """Tree -> plain text, with every product spelled out and brackets where precedence may surprise."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import TypeAlias
 
 from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.tree import CENTRE_DOT, JUXTAPOSED, Tree, shortened
 
 _Pieces: TypeAlias = list[Tree | str]
+_LEAVES = (tree.Name, tree.Number)
 _CLOSED = (tree.Number, tree.Name, tree.Group, tree.Call, tree.Index, tree.Listing)
 
 
-def reading(formula: Tree) -> str:
-    """The formula as it was understood. Reading this text again gives the same values."""
+def reading(formula: Tree, blanks: Container[Tree] = ()) -> str:
+    """The formula as it was understood. Reading this text again gives the same values. `blanks` are left as `{}`."""
     written = []
     pending: _Pieces = [formula]
     while pending:
         piece = pending.pop()
         if isinstance(piece, str):
             written.append(piece)
-        elif isinstance(piece, tree.Name | tree.Number):
-            written.append(piece.text)
+        elif isinstance(piece, _LEAVES):
+            written.append("{}" if piece in blanks else piece.text)
         else:
             pending += reversed(_pieces(piece))
     return "".join(written)
@@ -35,6 +36,9 @@ def _pieces(formula: Tree) -> _Pieces:
         case tree.Chain():
             pieces: _Pieces = [formula.first]
             for operator, _, operand in formula.links:
+                if isinstance(operand, tree.Terms):
+                    pieces.append(_terms(operand))
+                    continue
                 symbol = "*" if operator in (JUXTAPOSED, CENTRE_DOT) else operator
                 pieces += [symbol if symbol in ("*", "/") else f" {symbol} ", operand]
             return pieces
@@ -69,6 +73,15 @@ def _pieces(formula: Tree) -> _Pieces:
         else:
             pieces += [" if ", clause]
     return pieces
+
+
+def _terms(terms: tree.Terms) -> str:
+    written = [""] * sum(len(pattern.places) for pattern in terms.patterns)
+    for sign, term, columns, places in terms.patterns:
+        form = f" {sign} {reading(term, columns)}"
+        for place, *texts in zip(places, *columns.values(), strict=True):
+            written[place] = form.format(*texts)
+    return "".join(written)
 
 
 def _entry(entry: Tree | tree.Span | str) -> _Pieces:

@@ -1,8 +1,7 @@
 """A formula that starts with `=` comes from a spreadsheet, where a few things mean something else."""
 
-from lark import Token
-
 from frogleap.formula.syntax.brackets import OPERAND_ENDS
+from frogleap.formula.syntax.lalr import Token
 from frogleap.formula.syntax.tree import FormulaError, two_readings
 
 # What a spreadsheet makes of each, and what mathematics does.
@@ -18,7 +17,7 @@ def check_same_in_spreadsheets(tokens: list[Token], text: str) -> None:
     risks: list[str | None] = [None]  # in each open bracket, the form that a `^` would now complete
     previous = ""
     for token in tokens:
-        position = token.start_pos or 0
+        position = token.position
         if token.type == "FUNCTION":
             for form in ("LOG(a)", "ATAN2(a, b)"):
                 if text[position : position + 6].upper().startswith(form.partition("a")[0]):

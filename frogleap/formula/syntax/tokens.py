@@ -2,12 +2,11 @@
 
 import math
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
 
-from lark import Token
-
-from frogleap.formula.syntax import advice, lexicon
+from frogleap.formula.syntax import advice, lexicon, patterns
 from frogleap.formula.syntax.brackets import TokenList
+from frogleap.formula.syntax.lalr import Token
 from frogleap.formula.syntax.latex import SPELLED_GREEK
 from frogleap.formula.syntax.pasted import without_lookalikes
 from frogleap.formula.syntax.tree import (
@@ -29,14 +28,23 @@ from frogleap.formula.syntax.vocabulary import (
     normal_name,
 )
 
+_NOT_ALWAYS_VALUES = KEYWORDS | {"None", "newaxis"}
+# Is offered a long sum's position, terms and depth. If it takes them, they become one token.
+TakeTerms = Callable[[int, list[str], int], bool]
+
 
 class Scanner:
     """Has a method for each group of `lexicon.TOKEN`. One that reads on past its word moves `_cursor`."""
 
-    def __init__(self, plain: str, declared: Container[str], max_nesting: int) -> None:
+    def __init__(
+        self, plain: str, declared: Container[str], max_nesting: int, take_terms: TakeTerms | None = None
+    ) -> None:
         self._text = plain
         self._declared = declared
-        self._loop_names = set(re.findall(r"\w+", normal_name(" ".join(lexicon.LOOP_NAMES.findall(plain))))) - KEYWORDS
+        loops = lexicon.LOOP_NAMES.findall(plain) if "for" in plain else ()
+        self._loop_names = set(re.findall(r"\w+", normal_name(" ".join(loops)))) - KEYWORDS if loops else set()
+        self._take_terms = take_terms if len(plain) > 2 * patterns.FEWEST_TERMS and not loops else None
+        self._plain_names: set[str] = set()  # have been values, so they are again unless a bracket follows
         self._out = TokenList(plain, max_nesting)
         self._source, self._cursor = plain, 0
 
@@ -49,7 +57,7 @@ class Scanner:
         self._source, self._cursor = source, start
         while (match := lexicon.TOKEN.match(source, self._cursor)) and (kind := match.lastgroup or "") != "end":
             self._cursor = match.end()
-            getattr(self, f"_{kind}")(match[kind], offset + match.start(kind))
+            _METHODS[kind](self, match[kind], offset + match.start(kind))
             self._out.last_end = offset + self._cursor
         self._source, self._cursor = outer
 
@@ -74,6 +82,8 @@ class Scanner:
             out.deepen(position)
         elif out.after_operand:
             out.end_powers()
+            if kind == "SIGN" and self._take_terms and position >= out.bracket.terms_seen_to and self._terms(position):
+                return
         if kind == "COMPARE":
             out.bracket.compares = True
         elif kind == "COMMA":
@@ -81,6 +91,19 @@ class Scanner:
         elif operator == CENTRE_DOT and out.bracket.in_call:
             operator = "*"
         out.add(kind, operator, position)
+
+    def _terms(self, position: int) -> bool:
+        """Adds the long sum that goes on from this sign, if that is what this is."""
+        bracket = self._out.bracket
+        if self._source is not self._text or not self._take_terms:
+            return False
+        terms = patterns.terms_at(self._text, position)
+        bracket.terms_seen_to = position + sum(map(len, terms))
+        if len(terms) < patterns.FEWEST_TERMS or not self._take_terms(position, terms, bracket.depth):
+            return False
+        self._out.add("TERMS", "+", position)
+        self._cursor = bracket.terms_seen_to
+        return True
 
     def _check_comma(self, position: int) -> None:
         bracket = self._out.bracket
@@ -126,6 +149,9 @@ class Scanner:
         self._out.close(")", position)
 
     def _name(self, word: str, position: int) -> None:
+        if word in self._plain_names and lexicon.AFTER_A_VALUE.match(self._source, self._cursor):
+            self._out.add_operand("NAME", word, position)
+            return
         name = self._spelling(word)
         starts_argument = self._out.last_kind == "COMMA" and self._out.bracket.function
         is_own = name in self._declared or name in self._loop_names
@@ -221,6 +247,8 @@ class Scanner:
         else:
             may_be_call = is_plain_call and not (name == "pi" and takes_all_forms)
             self._out.add_operand("CALLED_NAME" if may_be_call else "NAME", name, position)
+            if name.isascii() and name.isalnum() and not function and name not in _NOT_ALWAYS_VALUES:
+                self._plain_names.add(name)
 
     def _method(self, word: str, position: int) -> None:
         function = _as_in_numpy(word[1:], function_named(word[1:]))
@@ -280,6 +308,9 @@ class Scanner:
         shown = f"`{word}`" if word.isprintable() else f"the character U+{ord(word):04X}"
         remedy = advice.FOR_SIGNS.get(word, "remove it, or write what it stands for with operators and functions")
         raise FormulaError(f"{shown} has no meaning here; {remedy}", position)
+
+
+_METHODS = {kind: getattr(Scanner, f"_{kind}") for kind in lexicon.TOKEN.groupindex if kind != "end"}
 
 
 def _parts_of(word: str) -> list[str]:

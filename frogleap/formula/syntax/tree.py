@@ -1,6 +1,6 @@
 """A formula as it was written. Positions count characters of the original text, from 0."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
@@ -151,6 +151,23 @@ class Loop(NamedTuple):
 class Generator(Tree):
     body: Tree
     clauses: list[Loop | Tree]  # each `for`, and the condition of each `if`
+
+
+class Pattern(NamedTuple):
+    """Terms of a long sum that differ only in some numbers and names."""
+
+    sign: str
+    term: Tree  # the first of them. Its positions count from its own start
+    columns: Mapping[Tree, Sequence[str]]  # for each leaf that differs, what each term has there
+    places: Sequence[int]  # among the terms
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Terms(Tree):
+    """A stretch of a long sum, signs and all. It stands as the operand of a `+`."""
+
+    patterns: list[Pattern]
+    links: Callable[[], list[Link]]  # reads them one by one
 
 
 def ungrouped(tree: Tree) -> Tree:
