@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -57,7 +56,7 @@ class Scorer:
         if reached and now.evaluations < reached.evaluations:
             return reached
         if reached and reached.best and reached.best.beats(now.best):
-            return self._without_refuted(replace(now, best=reached.best))
+            return self._without_refuted(now._replace(best=reached.best))
         return now
 
     @property
@@ -134,11 +133,11 @@ class Scorer:
         return moved._replace(violation=0.0) if moved else scored  # what is left of the miss is rounding
 
     def _claim(self, **claims: Any) -> None:
-        self.standing = self._without_refuted(replace(self.standing, **claims))
+        self.standing = self._without_refuted(self.standing._replace(**claims))
 
     def _count(self, evaluations: int, invalid: int, point: Scored | None) -> None:
         old = self.standing
-        self.standing = replace(old, evaluations=old.evaluations + evaluations, invalid=old.invalid + invalid)
+        self.standing = old._replace(evaluations=old.evaluations + evaluations, invalid=old.invalid + invalid)
         if point and point.beats(old.best) and (point.violation or point.value < old.value - old.leeway):
             same = old.value - point.value <= _SAME_OPTIMUM * abs(point.value)
             self._claim(best=point, settled=old.settled and same, stationary=False, leeway=0.0)
@@ -158,7 +157,7 @@ class Scorer:
     def _without_refuted(self, standing: Standing) -> Standing:
         if standing.infeasible and standing.value < math.inf:
             findings = {key: value for key, value in standing.findings.items() if key not in _INFEASIBILITY_FINDINGS}
-            standing = replace(standing, infeasible=False, findings=findings)
+            standing = standing._replace(infeasible=False, findings=findings)
         beaten_by = standing.bound - standing.resolution - standing.value
         if standing.best and beaten_by > _LEEWAY * abs(standing.bound):
             from frogleap.structure.smooth import smooth_form
@@ -166,5 +165,5 @@ class Scorer:
             form = smooth_form(self.model)
             misses = min(np.abs(form.values(standing.best.x)[1][form.equal]).sum(), _MOST_PRICED_MISS)
             if beaten_by > _PRICE_OF_A_MISS * misses * max(1, abs(standing.bound)):
-                return replace(standing, bound=-math.inf, resolution=0.0)
+                return standing._replace(bound=-math.inf, resolution=0.0)
         return standing

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from frogleap.common.arrays import Floats
@@ -18,8 +17,7 @@ class Scored(NamedTuple):
         return other is None or (self.violation, self.value) < (other.violation, other.value)
 
 
-@dataclass(frozen=True)
-class Standing:
+class Standing(NamedTuple):
     evaluations: int = 0
     invalid: int = 0
     best: Scored | None = None
@@ -30,8 +28,8 @@ class Standing:
     settled: bool = False  # no proof, but many starts agree on the best point
     stationary: bool = False  # the best point meets the first-order conditions
     leeway: float = 0.0  # a smaller gain on it would come of rounding and tolerances, and be a less exact point
-    warnings: Mapping[str, str] = field(default_factory=dict)  # code -> message
-    findings: Mapping[str, Any] = field(default_factory=dict)  # for the report
+    warnings: Mapping[str, str] = {}  # code -> message
+    findings: Mapping[str, Any] = {}  # for the report
 
     @property
     def value(self) -> float:
@@ -49,7 +47,7 @@ class Standing:
         return self.infeasible or (self.unbounded and self.value < math.inf) or self.gap <= gap_tolerance
 
     def state(self) -> dict[str, Any]:
-        return dict(vars(self))
+        return self._asdict()
 
     @classmethod
     def of(cls, state: dict[str, Any]) -> "Standing":
