@@ -9,8 +9,9 @@ class Opening(Routine):
 
     def work(self) -> None:
         domains, initial = self.model.domains, self.brief.initial
-        scored = self.scorer.offer(first_guess(domains) if initial is None else initial, self.name)
-        if scored and domains.fixed.all():
+        is_only_point = bool(domains.fixed.all())
+        scored = self.scorer.offer(first_guess(domains) if initial is None else initial, self.name, not is_only_point)
+        if scored and is_only_point:
             if scored.violation:
                 self.scorer.claim_infeasible()
             else:

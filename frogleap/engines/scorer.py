@@ -66,11 +66,11 @@ class Scorer:
             return "target"
         return None if self.remaining > 0 else "budget"
 
-    def offer(self, x: ArrayLike, solver: str) -> Scored | None:
-        """One evaluation. None if the point has no value."""
+    def offer(self, x: ArrayLike, solver: str, as_given: bool = False) -> Scored | None:
+        """One evaluation. A near miss is brought inside, unless `as_given`. None if the point has no value."""
         point = np.asarray(x, dtype=np.float64)
         scored = self._score(snapped(self.model.domains, point), solver) if np.isfinite(point).all() else None
-        if scored and scored.violation > 0 and scored.value < self.standing.value - self.standing.leeway:
+        if scored and scored.violation and not as_given and scored.value < self.standing.value - self.standing.leeway:
             scored = self._inside(scored)
         self._count(1, scored is None, scored)
         self._record_grid(self.evaluations - 1)

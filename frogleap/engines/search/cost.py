@@ -9,5 +9,5 @@ def affordable(model: Model, seconds: float) -> int:
     n, rows = model.dimension, sum(node.length for node in equality_residuals(model))
     nanoseconds = 150 + 20 * n + 0.3 * model.work
     if rows:  # each point is repaired
-        nanoseconds += 1000 + 30 * model.work + 300 * n * rows
+        nanoseconds += 1000 + 30 * model.work + 600 * n * rows
     return max(int(1e9 * seconds / nanoseconds), 1)

@@ -67,11 +67,8 @@ class Descents(Routine):
                 if not any((np.abs(end.x - other) <= reach).all() for other in ends):
                     ends.append(end.x)
             self.settle()
-        if (
-            len(ends) == 1
-            and state["arrivals"] >= max(agreeing, state["starts"] / 2)
-            and self.scorer.standing.stationary
-        ):
+        agreed = len(ends) == 1 and state["arrivals"] >= max(agreeing, state["starts"] / 2)
+        if agreed and self.scorer.standing.stationary:
             self.scorer.claim_settled()
 
     @property
