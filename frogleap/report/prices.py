@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from frogleap.common.arrays import Floats
+from frogleap.engines.solvers.sensitivity import linear_sensitivity
 from frogleap.problems.model import Model
+from frogleap.structure.linear import is_linear
 from frogleap.structure.optimality import FirstOrder
 
 
@@ -29,6 +31,8 @@ def prices_at(model: Model, conditions: FirstOrder) -> Prices:
     unknown, domains = Prices.unknown(model), model.domains
     if model.noisy or (domains.discrete & ~domains.fixed).any():
         return unknown
+    if not model.fit and is_linear(model) and (linear := linear_sensitivity(model, conditions.x)):
+        return Prices(**{field: getattr(linear, field) for field in Prices._fields})
     if not conditions.hold:
         return unknown
     of_rows, of_variables = conditions.unique()

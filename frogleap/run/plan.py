@@ -3,6 +3,7 @@
 Every `auto` job has the same stages. Each decides, from the model and the standing, whether it has work to do.
 """
 
+from functools import cached_property
 from importlib import import_module
 
 import numpy as np
@@ -21,6 +22,7 @@ from frogleap.spec.jobs import JobSpec
 
 _POLISHERS = ("least-squares", "slsqp")
 _CHECKING_EVALUATIONS = 2_000  # for each variable: a search that only checks what many starts agree on
+_FEWEST_CHECKING = 200  # fewer would find nothing
 _CHECKING_SECONDS, _BEFORE_A_PROOF_SECONDS, _PATIENCE_SECONDS = 0.2, 0.7, 10.0
 _WORTH_A_PROOF_SECONDS = 1.0  # a given budget that is spent sooner gets no try at one
 
@@ -75,14 +77,14 @@ class _Planner:
         return engine_named(self.spec.algorithm)(self.scorer, self._brief(self.scorer.remaining, alone=True))
 
     def linear(self) -> Routine | None:
-        return None if self._proved else self._routine("highs", self.scorer.remaining)
+        return None if self._proved or self._is_plain_fit else self._routine("highs", self.scorer.remaining)
 
     def orderings(self) -> Routine | None:
-        return None if self._proved else self._routine("orderings", self.scorer.remaining)
+        return None if self._proved or self._is_plain_fit else self._routine("orderings", self.scorer.remaining)
 
     def relaxed_fit(self) -> Routine | None:
         """A fit with constraints or discrete parameters starts from the one without."""
-        if self._proved or not engine_named("least-squares").refusal(self.model):
+        if self._proved or self._is_plain_fit:
             return None
         return self._routine("relaxed least-squares", self._local_share // 2)
 
@@ -97,7 +99,8 @@ class _Planner:
 
     def proof(self) -> Routine | None:
         quick = not self.spec.stop_early and self.spec.budget < affordable(self.model, _WORTH_A_PROOF_SECONDS)
-        if self._proved or (quick and not self.spec.prove):
+        fitted = self._is_plain_fit and bool(self.spec.data) and self.scorer.standing.settled  # a short try proves none
+        if self._proved or ((quick or fitted) and not self.spec.prove):
             return None
         if self.spec.prove and (reason := engine_named("scip").refusal(self.model)):
             self.scorer.warn("no_proof", f"No proof was tried: {reason}.")
@@ -140,6 +143,10 @@ class _Planner:
     def _proved(self) -> bool:
         return self.scorer.standing.proved(self.spec.gap_tolerance)
 
+    @cached_property
+    def _is_plain_fit(self) -> bool:
+        return not engine_named("least-squares").refusal(self.model)
+
     @property
     def _center(self) -> np.ndarray:
         return best.x if (best := self.scorer.best) else first_guess(self.model.domains)
@@ -153,7 +160,8 @@ class _Planner:
     def _local_share(self) -> int:
         """A descent's evaluations cost a hundred times a search's, so a budget that must be spent gives it few."""
         left = self.scorer.remaining
-        share = left // (3 if self.spec.stop_early or self.spec.prove else 50)
+        is_fit = self._is_plain_fit and bool(self.spec.data)  # only descents solve those
+        share = left // (3 if self.spec.stop_early or self.spec.prove or is_fit else 50)
         return min(max(share, 400), 3 * left // 4)
 
     @property
@@ -161,7 +169,8 @@ class _Planner:
         """A run that may end early searches briefly, and again at length if it is then still unsure."""
         whole = self.scorer.remaining - self._reserve
         if self.spec.stop_early and self.scorer.standing.settled:
-            return min(whole, _CHECKING_EVALUATIONS * self.model.dimension, affordable(self.model, _CHECKING_SECONDS))
+            check = min(_CHECKING_EVALUATIONS * self.model.dimension, affordable(self.model, _CHECKING_SECONDS))
+            return min(whole, check) if check >= _FEWEST_CHECKING * self.model.dimension else 0
         if not (self.spec.stop_early or self.spec.prove):
             return whole
         brief = min(self.usual, affordable(self.model, _BEFORE_A_PROOF_SECONDS))

@@ -28,7 +28,7 @@ def review(scorer: Scorer, gap_tolerance: float) -> None:
         unchecked = not (proved or scorer.standing.stationary) and real.any() and (real | domains.fixed).all()
         if unchecked and FirstOrder(model, x).hold:
             scorer.claim_stationary()
-        if is_linear(model) and proved:  # its optimum always rests on bounds
+        if proved and not sum_of_squares(model) and is_linear(model):  # its optimum always rests on bounds
             return
         for code, message in fit_warnings(model, x).items():
             scorer.warn(code, message)
@@ -40,7 +40,7 @@ def review(scorer: Scorer, gap_tolerance: float) -> None:
             message = f"The answer rests on a bound of {_named(model, resting)}. If that is no true limit, widen it."
             scorer.warn("at_bound", message)
     far = np.isinf(np.where(x > 0, domains.upper, domains.lower)) & (np.abs(x) >= _FAR)
-    if far.any() and not (proved or scorer.standing.stationary):
+    if far.any() and not (proved or scorer.standing.stationary or scorer.standing.settled):
         message = f"The value may improve without end: {_named(model, far)} went very far. A bound may be missing."
         scorer.warn("may_be_unbounded", message)
 
