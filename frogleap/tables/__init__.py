@@ -1,4 +1,4 @@
-"""Reads a CSV file as people really save one: bytes -> text -> layout -> numbers."""
+"""Reads a table as people really save one: bytes -> rows -> layout -> columns, less what is not data."""
 
 from frogleap.tables.options import Options
 from frogleap.tables.table import Table, read_table

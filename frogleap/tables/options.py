@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, PositiveInt
 
 from frogleap.errors import FieldError, SpecError
 
@@ -15,6 +15,16 @@ class Options(BaseModel):
     decimal: Literal["point", "comma"] | None = None
     header_row: int | None = Field(default=None, ge=0, description="Counted from 1; 0 if there is no header")
     columns: list[str] = Field(default=[], max_length=1_000, description="Read only these, by name or by header")
+    sheet: str | None = Field(
+        default=None, max_length=200, coerce_numbers_to_str=True, description="A workbook's, by name or from 1"
+    )
+    gaps: Literal["keep", "drop", "refuse"] | None = Field(
+        default=None, description="Keep a cell without a number as null, drop its row, or refuse the file"
+    )
+    matrix: str | None = Field(default=None, max_length=60, description="Give the numbers as one matrix of this name")
+    dates: Literal["day_first", "month_first"] | None = Field(default=None, description="How to read 01/02/2024")
+    keep_rows: list[PositiveInt] = Field(default=[], max_length=1_000, description="Data, though they look like totals")
+    skip_rows: list[PositiveInt] = Field(default=[], max_length=1_000, description="Rows to leave out")
 
 
 def unreadable(message: str, row: int | None = None, field: str = "body") -> SpecError:

@@ -1,33 +1,30 @@
-"""A CSV file -> named columns of numbers."""
+"""A file -> named columns of numbers, with an account of all that was assumed or left out."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field
+from itertools import compress, pairwise
+from typing import Any
 
+import numpy as np
 from pydantic_core import to_json
 
-from frogleap.common.names import simplified
-from frogleap.common.wording import shown, unknown
-from frogleap.formula.syntax.lexicon import NAME
-from frogleap.formula.syntax.vocabulary import KEYWORDS, normal_name
+from frogleap.common.wording import shown
 from frogleap.limits import DEFAULT_LIMITS, Limits
+from frogleap.tables.arithmetic import Floats
+from frogleap.tables.body import BodyReader
+from frogleap.tables.cells import EMPTY, GAP, TEXT
+from frogleap.tables.columns import Columns
 from frogleap.tables.decoding import decoded
-from frogleap.tables.layout import Layout, find_layout
-from frogleap.tables.numbers import Cells, decimal_marks, is_missing, is_number
+from frogleap.tables.delimiters import text_source
+from frogleap.tables.layout import find_layout
+from frogleap.tables.matrix import is_total_of, names_rows
+from frogleap.tables.names import Column, names_for
+from frogleap.tables.omissions import Omissions, PreviewRow, shown_cells
 from frogleap.tables.options import Options, unreadable
-from frogleap.tables.rows import DELIMITERS, Row, filled_width, is_decoration, rows_of
+from frogleap.tables.workbooks import is_workbook, read_sheet, unpacked
 
-_LONGEST_NAME = 60
-_JUDGED_CELLS = 1_000
-_SUMMARY = re.compile(r"\s*(?:grand |sub)?(?:totals?|sum|summe|gesamt|average|mean)\s*:?\s*", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Column:
-    header: str  # as in the file
-    name: str  # as in formulas
+MOST_UNPACKED_BYTES = 64 * 2**20
+_MOST_LABEL_BYTES = 32 * 2**20
+_BYTES_OF_A_STRING = 60
 
 
 @dataclass(frozen=True)
@@ -38,159 +35,159 @@ class Skipped:
 
 @dataclass(frozen=True)
 class Table:
-    data: dict[str, list[float]]
+    data: dict[str, list[Any]]  # numbers, with None for a gap; or the rows of a matrix
     columns: list[Column]
     skipped: list[Skipped]
     notes: list[str]  # whatever was assumed or left out
+    labels: dict[str, list[str]] = field(default_factory=dict)  # the columns of text
+    origins: dict[str, str] = field(default_factory=dict)  # what 0 stands for among dates or times
+    rows: int = 0
+    sheets: list[str] = field(default_factory=list)
+    sheet: str | None = None
+    preview: list[PreviewRow] = field(default_factory=list)
 
 
-def read_table(content: bytes, options: Options | None = None, limits: Limits = DEFAULT_LIMITS) -> Table:
-    """The columns of numbers in a CSV file as people save one. Raises SpecError, naming the row and the cause."""
+def read_table(
+    content: bytes,
+    options: Options | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+    most_unpacked_bytes: int = MOST_UNPACKED_BYTES,
+) -> Table:
+    """The table in a CSV file or a workbook as people save one. Raises SpecError, naming the row and the cause."""
     options = options or Options()
+    if options.matrix is not None and (name := names_for([options.matrix])[0]) != options.matrix:
+        message = f"A matrix needs a name that formulas can use; received {shown(options.matrix)}. Try {shown(name)}."
+        raise unreadable(message, field="matrix")
     notes: list[str] = []
-    text = decoded(content, options.encoding, notes)
-    _refuse_other_text(text)
-    layout = find_layout(text, options, notes)
-    rows, cells = _body(text, layout, len(options.columns or layout.number_columns), limits, notes)
-    headers = [" ".join(header.split()) for header in layout.header] or [""] * layout.width
-    columns = [Column(*pair) for pair in zip(headers, _names(headers), strict=True)]
-    chosen = _chosen(columns, options.columns)
-    numeric: dict[Column, Cells] = {}
-    skipped = []
-    for position, column in enumerate(columns):
-        texts = cells[position :: layout.width]
-        reason = _why_no_numbers(texts, rows) if not chosen else None if column in chosen else "It was not asked for."
-        if reason is None:
-            numeric[column] = Cells(column.header or column.name, texts, rows)
-            numeric[column].examine()
-        elif column.header or any(map(str.strip, texts)):
-            skipped.append(Skipped(column.header or column.name, reason))
-    if not numeric:
-        causes = " ".join(f"Column {shown(each.header)}: {each.reason}" for each in skipped[:3])
-        raise unreadable(f"A table needs a column of numbers, and this has none. {causes}")
-    _check_size(len(rows) * len(numeric), limits)
-    marks = decimal_marks(list(numeric.values()), layout.delimiter, options.decimal)
-    data = {
-        column.name: texts.numbers(mark, notes) for (column, texts), mark in zip(numeric.items(), marks, strict=True)
-    }
-    return Table(data, list(numeric), skipped, notes)
+    content = unpacked(content, most_unpacked_bytes)
+    sheet = read_sheet(content, options.sheet, most_unpacked_bytes, notes) if is_workbook(content) else None
+    source = sheet.source if sheet else text_source(decoded(content, options.encoding, notes), options, notes)
+    layout = find_layout(source, options, notes)
+    left_out = Omissions()
+    body = BodyReader(layout, options, limits, left_out, notes).read()
+    columns = Columns(body, layout, options, left_out, notes)
+    columns.read(limits)
+    if options.matrix:
+        _trim_to_matrix(columns)
+        _fill_matrix(columns)
+    columns.settle_gaps()
+    _check_not_empty(columns)
+    _note_empty_rows(columns)
+    labels = _labels(columns)
+    header = layout.header.rows
+    return Table(
+        data=_data(columns),
+        columns=[columns.all[position] for position in columns.values],
+        skipped=[
+            Skipped(columns.title(position), reason)
+            for position, reason in sorted(columns.reasons.items())
+            if columns.all[position].header or columns.kinds[position] != EMPTY
+        ],
+        notes=left_out.notes(header[0].number if header else None) + notes,
+        labels=labels,
+        origins={columns.all[position].name: origin for position, origin in columns.origins.items()},
+        rows=int(columns.kept.sum()),
+        sheets=sheet.all_names if sheet else [],
+        sheet=sheet.name if sheet else None,
+        preview=_preview(columns),
+    )
 
 
-def table_json(content: bytes, options: Options, limits: Limits) -> bytes:
-    return to_json(read_table(content, options, limits))
+def table_json(content: bytes, options: Options, limits: Limits, most_unpacked_bytes: int) -> bytes:
+    return to_json(read_table(content, options, limits, most_unpacked_bytes))
 
 
-def _refuse_other_text(text: str) -> None:
-    if re.match(r'\s*(?:\{\s*"|\[\s*[\[{]|<[!?a-zA-Z]+[ >])', text):
-        raise unreadable("The body must be a CSV file, but this looks like JSON, HTML or XML. Send the table as CSV.")
-    if re.match(r"--[^\r\n]{1,100}\r\nContent-Disposition:", text, re.IGNORECASE):
-        raise unreadable("The body must be the file itself, not a form. With curl, use --data-binary @FILE.")
+def _trim_to_matrix(columns: Columns) -> None:
+    """Takes out a first column that numbers the rows, and a column of totals at either edge."""
+    values = columns.values
+    if columns.chosen or not values:
+        return
+    first = min(values)
+    is_first = all(kind == EMPTY for kind in columns.kinds[:first])
+    if is_first and names_rows(values[first][columns.kept], [columns.all[position].header for position in values]):
+        del values[first]
+        columns.reasons[first] = "It names the rows."
+        columns.notes.append(f"Column {shown(columns.title(first))} was taken for the names of the matrix's rows.")
+    for edge in (max(values), min(values)):
+        others = [column[columns.kept] for position, column in values.items() if position != edge]
+        header = columns.all[edge].header if columns.layout.header.rows else None
+        if others and is_total_of(values[edge][columns.kept], np.column_stack(others), header):
+            del values[edge]
+            columns.reasons[edge] = "It sums up each row."
+            columns.notes.append(f"Column {shown(columns.title(edge))} was taken for totals, and left out.")
 
 
-def _check_size(numbers: int, limits: Limits) -> None:
-    if numbers > limits.max_data_values:
-        raise unreadable(
-            f"At most {limits.max_data_values:,} numbers are allowed; the file has more. "
-            "Send fewer rows, choose some `columns`, or raise the setting max_data_values."
-        )
+def _fill_matrix(columns: Columns) -> None:
+    """A named column with no values still counts, amid the others or where it makes the matrix square."""
+    empty = [at for at, kind in enumerate(columns.kinds) if kind in (EMPTY, GAP) and columns.all[at].header]
+    if columns.chosen or not columns.values or len(empty) > len(columns.values):
+        return
+    is_square = len(columns.values) + len(empty) == columns.kept.sum()
+    for position in empty:
+        if is_square or min(columns.values) < position < max(columns.values):
+            columns.values[position] = np.full(len(columns.kept), np.nan)
+            del columns.reasons[position]
+    columns.values = dict(sorted(columns.values.items()))
 
 
-def _body(text: str, layout: Layout, numeric: int, limits: Limits, notes: list[str]) -> tuple[list[int], list[str]]:
-    """The number of each row of data, and all their cells, row after row."""
-    width = layout.width
-    # Short rows are padded, so cells are limited too, and not only numbers.
-    most_rows = min(limits.max_data_values // numeric, 8 * limits.max_data_values // max(width, 1)) + 1
-    numbers: list[int] = []
-    cells: list[str] = []
-    remarks: list[Row] = []  # left out if they end the file, and refused later as bad cells if data follows them
-    for row in rows_of(text, layout.delimiter):
-        if row.number < layout.first_row:
-            continue
-        if not row.cells[0][:1].isdigit():
-            if row.cells == layout.header or (is_decoration(row) and not _is_full(row, layout)):
-                continue
-            if numbers and _is_remark(row, width) and len(remarks) < 100:
-                remarks.append(row)
-                continue
-        if remarks:
-            cause = f"{shown(remarks[0].cells[0])} stands among the data, but is not a row of data"
-            raise unreadable(f"Row {remarks[0].number}: {cause}. Remove the row.", remarks[0].number)
-        numbers.append(row.number)
-        cells += row.cells if len(row.cells) == width else _fitted(row, layout)
-        if len(numbers) > most_rows:
-            _check_size(limits.max_data_values + 1, limits)
-    if not numbers:
-        raise unreadable(f"Row {layout.header_row} is the header, and no data follows it. Add rows of numbers.")
-    if width == 1 and (gap := next((a + 1 for a, b in pairwise([layout.first_row - 1, *numbers]) if b > a + 1), None)):
-        notes.append(f"Row {gap} has no number. It was left out, with any others like it.")
-    if remarks:
-        notes.append(
-            f"From row {remarks[0].number} ({shown(remarks[0].cells[0])}) on, totals and remarks were left out."
-        )
-    return numbers, cells
+def _check_not_empty(columns: Columns) -> None:
+    if not columns.values:
+        causes = [f"Column {shown(columns.title(at))}: {reason}" for at, reason in list(columns.reasons.items())[:3]]
+        raise unreadable(f"A table needs a column of numbers, and this has none. {' '.join(causes)}")
+    if not columns.kept.any():
+        raise unreadable("Every row has a gap or was left out. Choose `columns` that are filled, or keep the gaps.")
 
 
-def _is_full(row: Row, layout: Layout) -> bool:
-    """A row of data whose label happens to start like a comment, such as `#1`."""
-    return len(row.cells) == layout.width and any(map(is_number, row.cells[1:]))
+def _note_empty_rows(columns: Columns) -> None:
+    """In a single column, an empty row may be a missing value."""
+    if len(columns.all) == 1 and not columns.layout.spaced:
+        numbers = [columns.layout.header.first_row - 1, *columns.body.rows[:100_000]]
+        if row := next((above + 1 for above, below in pairwise(numbers) if below > above + 1), None):
+            columns.notes.append(f"Row {row} has no number. It was left out, with any others like it.")
 
 
-def _is_remark(row: Row, width: int) -> bool:
-    first = row.cells[0]
-    if _SUMMARY.fullmatch(first):
-        return True
-    return width > 1 and filled_width(row.cells) == 1 and not is_number(first) and len(first.split()) > 1
+def _listed(values: Floats) -> list[Any]:
+    gaps = np.isnan(values)
+    listed: list[Any] = (np.where(gaps, np.array(None), values) if gaps.any() else values).tolist()
+    return listed
 
 
-def _fitted(row: Row, layout: Layout) -> list[str]:
-    filled = filled_width(row.cells)
-    if filled > layout.width or (layout.delimiter == " " and filled < layout.width):
-        expected = f"the header (row {layout.header_row}) has" if layout.header else "most rows have"
-        remedy = "Give every row the same cells."
-        if layout.delimiter == DELIMITERS["comma"]:
-            remedy = "Put quotation marks around cells with a comma, or separate cells by semicolons."
-        raise unreadable(f"Row {row.number} has {filled} cells, but {expected} {layout.width}. {remedy}", row.number)
-    return (row.cells + [""] * layout.width)[: layout.width]
+def _data(columns: Columns) -> dict[str, list[Any]]:
+    if name := columns.options.matrix:
+        return {name: _listed(np.column_stack(list(columns.values.values()))[columns.kept])}
+    return {columns.all[position].name: _listed(values[columns.kept]) for position, values in columns.values.items()}
 
 
-def _why_no_numbers(texts: Sequence[str], rows: Sequence[int]) -> str | None:
-    """A column that is mostly numbers is one of numbers: its other cells are refused, not quietly dropped."""
-    indices = range(0, len(texts), len(texts) // _JUDGED_CELLS + 1)
-    filled = [index for index in indices if not is_missing(texts[index])]
-    others = [index for index in filled if not is_number(texts[index])]
-    if not filled:
-        return "It has no values."
-    if 2 * len(others) > len(filled):
-        return f"It holds text, such as {shown(texts[others[0]])} in row {rows[others[0]]}."
-    return None
+def _labels(columns: Columns) -> dict[str, list[str]]:
+    """The columns of text, the shortest first, as far as a reasonable answer can hold them."""
+    positions = [
+        at
+        for at in columns.reasons
+        if columns.kinds[at] == TEXT or (columns.kinds[at] not in (EMPTY, GAP) and not columns.chosen)
+    ]
+    sizes = {at: sum(map(len, columns.body.columns[at].chunks)) for at in positions}
+    room, labels = _MOST_LABEL_BYTES, {}
+    for position in sorted(positions, key=sizes.__getitem__):
+        room -= sizes[position] + _BYTES_OF_A_STRING * len(columns.kept)
+        if room >= 0:
+            labels[position] = list(compress(columns.body.columns[position], columns.kept.tolist()))
+        else:
+            columns.reasons[position] += " It is too much to return as labels."
+    if len(labels) < len(positions):
+        columns.notes.append(f"Of {len(positions):,} columns of text, {len(labels):,} fitted in `labels`.")
+    return {columns.all[position].name: labels[position] for position in sorted(labels)}
 
 
-def _names(headers: Iterable[str]) -> list[str]:
-    """A name that formulas can use for each header: `Time (s)` gets `Time_s`."""
-    wanted = []
-    for position, header in enumerate(headers, start=1):
-        words = normal_name(header[: 4 * _LONGEST_NAME]).replace("%", " percent ")
-        name = "".join(c if re.fullmatch(NAME, f"a{c}") and f"a{c}".isidentifier() else " " for c in words)
-        name = "_".join(name.split())[:_LONGEST_NAME] or str(position)
-        wanted.append(f"{name}_" if name in KEYWORDS else name if name.isidentifier() else f"column_{name}")
-    taken = set(wanted)
-    uses: Counter[str] = Counter()
-    names = []
-    for name in wanted:
-        uses[name] += 1
-        while uses[name] > 1 and f"{name}_{uses[name]}" in taken:
-            uses[name] += 1
-        names.append(name if uses[name] == 1 else f"{name}_{uses[name]}")
-        taken.add(names[-1])
-    return names
-
-
-def _chosen(columns: list[Column], asked: Sequence[str]) -> set[Column]:
-    known = {simplified(label): column for column in reversed(columns) for label in (column.header, column.name)}
-    known |= {column.header: column for column in reversed(columns)} | {column.name: column for column in columns}
-    chosen = set()
-    for label in asked:
-        if not (column := known.get(label) or known.get(simplified(label))):
-            raise unreadable(unknown("column", label, [column.name for column in columns[:300]]), field="columns")
-        chosen.add(column)
-    return chosen
+def _preview(columns: Columns) -> list[PreviewRow]:
+    indices = np.flatnonzero(columns.kept)
+    data = map(columns.body.row, sorted({*indices[:10].tolist(), *indices[-2:].tolist()}))
+    header = columns.layout.header.rows
+    rows = [
+        *(
+            PreviewRow(row.number, "header", None, shown_cells(row.cells if len(header) > 1 else columns.layout.names))
+            for row in header
+        ),
+        *(PreviewRow(row.number, "data", None, shown_cells(row.cells)) for row in data),
+        *columns.left_out.preview(),
+    ]
+    return sorted(rows, key=lambda row: row.row)

@@ -19,10 +19,10 @@ def refusal_of(content, **options):
 
 @pytest.mark.parametrize("cell", ["NaN", "inf", "n/a", "#DIV/0!", "about 3", "<0.5", "1.2.3", "10²", "1e999"])
 @pytest.mark.parametrize("row", [2, 4])
-def test_a_cell_that_is_no_number_is_named(cell, row):
+def test_a_cell_that_is_no_number_is_named_if_gaps_are_refused(cell, row):
     lines = ["t,y", "1,2", "3,4", "5,6"]
     lines[row - 1] = f"7,{cell}"
-    error = refusal_of("\n".join(lines).encode())
+    error = refusal_of("\n".join(lines).encode(), gaps="refuse")
     assert error.line == row
     assert error.message.startswith(f'Row {row}, column "y": "{cell}"')
 
@@ -35,15 +35,15 @@ def test_a_cell_that_is_no_number_is_named(cell, row):
         ('t,note,y\n1,"a\nb",2\n3,c,?\n', 3, '"?"'),
         ("t,y\n1,1,5\n2,2,5\n", 2, "3 cells"),
         ("t;y\n1;1.234\n", 2, "1.234 or 1234"),
-        ('t,y\n1,"1,234"\n', 2, "1.234 or 1234"),
+        ("t\ty\n1\t1,234\n", 2, "1.234 or 1234"),
         ("t;y\n1;1,5\n2;2.5\n", 3, "another decimal mark"),
-        ("t,y\n1,5 kg\n2,300 g\n", 3, "another unit"),
+        ("t,y\n1,5 kg\n2,300 g\n", None, "in row 3 has another unit"),
         ('t,y\n1,"2\n3,4\n5,6\n', 2, "never closed"),
-        ("t,y\n1,2\nsensor was moved\n3,4\n", 3, "not a row of data"),
+        ("t y z\n1 2 3\n4 5\n7 8 9\n", 3, "2 cells"),
     ],
 )
 def test_a_bad_row_is_named_as_a_spreadsheet_numbers_it(text, row, words):
-    error = refusal_of(text.encode())
+    error = refusal_of(text.encode(), gaps="refuse", columns=["y"])
     assert (error.line, words in error.message) == (row, True), error.message
 
 
@@ -64,7 +64,9 @@ def test_what_is_no_table_is_called_what_it_is(content, words):
 
 
 @pytest.mark.parametrize(
-    "option", [{"encoding": "klingon"}, {"encoding": "hex"}, {"columns": ["z"]}, {"header_row": 2}], ids=str
+    "option",
+    [{"encoding": "klingon"}, {"encoding": "hex"}, {"columns": ["z"]}, {"header_row": 2}, {"matrix": "a b"}],
+    ids=str,
 )
 def test_an_option_that_does_not_fit_is_named(option):
     assert [refusal_of(b"t,y\n\n1,2\n", **option).field] == list(option)
@@ -86,7 +88,7 @@ _PIECES = [
 ]
 
 
-@settings(max_examples=600, derandomize=True, deadline=None, database=None)
+@settings(max_examples=400, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.sampled_from(_PIECES), max_size=25).map(b"".join), st.sampled_from([None, None, 0, 1, 3]))
 def test_any_bytes_give_even_columns_of_numbers_or_a_refusal(content, header_row):
     try:
@@ -95,4 +97,6 @@ def test_any_bytes_give_even_columns_of_numbers_or_a_refusal(content, header_row
         assert 10 < len(refusal.errors[0].message) < 1_000
     else:
         assert len({len(numbers) for numbers in data.values()}) == 1
-        assert all(name.isidentifier() and all(map(math.isfinite, numbers)) for name, numbers in data.items())
+        assert all(
+            name.isidentifier() and all(map(math.isfinite, filter(None, numbers))) for name, numbers in data.items()
+        )

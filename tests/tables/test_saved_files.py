@@ -71,7 +71,7 @@ def test_finds_the_encoding(encoding, name):
         ("t,Höhe\n1,2\n".encode("cp1252"), "cp1252"),
         (SAVED["title"].encode(), "Row 2 was taken for the header"),
         (SAVED["units"].encode(), "Row 2 was taken for units"),
-        (SAVED["totals"].encode(), "From row 5"),
+        (SAVED["totals"].encode(), 'Row 5 ("Total") was taken for a total'),
         (b"1,2\n3,4\n", "No header"),
         (b"y\n1\n\n2\n", "Row 3 has no number"),
         (b'y\n""\n1\n2\n', "Row 2 has no number"),
