@@ -9,8 +9,8 @@ import numpy as np
 
 import frogleap
 from benchmarks.bbob_solvers import TUNING_INSTANCES, Trial, errors_of, share_of_targets
+from benchmarks.boxed_fits import FITS
 from benchmarks.designs import DESIGNS, Design
-from benchmarks.fits import FITS
 from benchmarks.report import print_table
 from benchmarks.rugged import RUGGED
 from frogleap.algorithms.portfolio.schedule import AutoParameters

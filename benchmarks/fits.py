@@ -1,81 +1,109 @@
-"""Curve fits of the kinds that are hard to start, on made-up data.
+"""Curve fits on defaults, beside SciPy's curve_fit: with no start, with many rows, and with ten times as many.
 
-The models are those of NIST's nonlinear regression suite. Each optimum is SciPy's, started from the true parameters.
+python -m benchmarks.fits [starts] [rows] [growth]
 """
 
-from collections.abc import Callable
+import sys
+import time
+import tracemalloc
+import warnings
+from functools import partial
+from typing import Any
 
 import numpy as np
-from numpy import cos, exp, pi, sin
-from scipy.optimize import least_squares
+from scipy.optimize import curve_fit
 
-from benchmarks.designs import Design
-from frogleap.common.arrays import Floats
+from benchmarks.fit_models import CURVES, Curve
+from benchmarks.report import print_table
+from benchmarks.timing import seconds_of
+from frogleap.run import Run
+from frogleap.run.admission import read_spec
 
-
-def _fit(
-    formula: str,
-    model: Callable[..., Floats],
-    t: Floats,
-    noise: float,
-    parameters: list[tuple[float, float, float]],
-) -> Design:
-    """A parameter is its lower bound, its true value and its upper bound."""
-    lower, truth, upper = np.array(parameters).T
-    y = model(t, *truth) + noise * np.random.default_rng(1).standard_normal(len(t))
-    exact = {"xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15, "max_nfev": 100_000}
-    found = least_squares(lambda b: model(t, *b) - y, truth, bounds=(lower, upper), x_scale=abs(truth), **exact)
-    spec = {"expression": f"sum((y - ({formula}))^2)", "bounds": np.c_[lower, upper].tolist()}
-    return Design(2 * found.cost, spec | {"data": {"t": t.tolist(), "y": y.tolist()}})
+SAME = 1 + 1e-6
+LARGE = ("saturation", "logistic", "narrow peak", "two decays", "separate peaks")
+ROUNDS = 5
 
 
-# fmt: off
-FITS = {
-    "thermistor": _fit(
-        "x1*exp(x2/(t + x3))", lambda t, a, b, c: a * exp(b / (t + c)), np.linspace(50, 125, 16), 2.5,
-        [(0, 0.006, 10), (0, 6000, 500_000), (0, 340, 30_000)],
-    ),
-    "power law": _fit(
-        "x1*(x2 + t)^(-1/x3)", lambda t, a, b, c: a * (b + t) ** (-1 / c), np.linspace(7.5, 12.3, 150), 0.002,
-        [(-10_000, -2500, 0), (0, 47, 200), (0.1, 0.93, 5)],
-    ),
-    "growth": _fit(
-        "x1/(1 + exp(x2 - x3*t))^(1/x4)", lambda t, a, b, c, d: a / (1 + exp(b - c * t)) ** (1 / d),
-        np.linspace(1, 15, 15), 25, [(0, 700, 2000), (0, 5.3, 50), (0, 0.76, 10), (0.01, 1.3, 10)],
-    ),
-    "two decays": _fit(
-        "x1 + x2*exp(-x4*t) + x3*exp(-x5*t)", lambda t, a, b, c, d, e: a + b * exp(-d * t) + c * exp(-e * t),
-        np.linspace(0, 320, 33), 0.0014, [(0, 0.38, 50), (0, 1.9, 150), (-100, -1.5, 0), (0, 0.013, 1), (0, 0.022, 2)],
-    ),
-    "three decays": _fit(
-        "x1*exp(-x2*t) + x3*exp(-x4*t) + x5*exp(-x6*t)",
-        lambda t, a, b, c, d, e, f: a * exp(-b * t) + c * exp(-d * t) + e * exp(-f * t),
-        np.linspace(0, 1.15, 24), 3e-5, [(0, 0.1, 10), (0, 1, 10), (0, 0.9, 10), (0, 3, 10), (0, 1.6, 10), (0, 5, 10)],
-    ),
-    "rational": _fit(
-        "(x1 + x2*t + x3*t^2 + x4*t^3)/(1 + x5*t + x6*t^2 + x7*t^3)",
-        lambda t, *b: np.polyval(b[3::-1], t) / np.polyval([*b[:3:-1], 1], t), np.linspace(-3, 2.2, 37), 13,
-        [(0, 1290, 5000), (0, 1490, 5000), (0, 580, 2000), (0, 75, 500), (0, 0.97, 5), (0, 0.4, 5), (0, 0.05, 1)],
-    ),
-    "rational, badly scaled": _fit(
-        "(x1 + x2*t + x3*t^2 + x4*t^3)/(1 + x5*t + x6*t^2 + x7*t^3)",
-        lambda t, *b: np.polyval(b[3::-1], t) / np.polyval([*b[:3:-1], 1], t), np.geomspace(15, 850, 100), 0.08,
-        [(-20, 1.08, 20), (-2, -0.123, 2), (-0.1, 0.0041, 0.1), (-1e-4, -1.4e-6, 1e-4), (-0.1, -0.0058, 0.1),
-         (-0.01, 2.4e-4, 0.01), (-1e-5, -1.2e-7, 1e-5)],
-    ),
-    "two peaks": _fit(
-        "x1*exp(-x2*t) + x3*exp(-((t - x4)/x5)^2) + x6*exp(-((t - x7)/x8)^2)",
-        lambda t, a, b, c, d, e, f, g, h: a * exp(-b * t) + c * exp(-((t - d) / e) ** 2) + f * exp(-((t - g) / h) ** 2),
-        np.linspace(1, 250, 125), 2.3,
-        [(0, 99, 500), (0, 0.011, 1), (0, 100, 500), (0, 112, 250), (1, 23, 100), (0, 74, 500), (0, 148, 250),
-         (1, 20, 100)],
-    ),
-    "two cycles": _fit(
-        "x1 + x2*cos(2*pi*t/x4) + x3*sin(2*pi*t/x4) + x5*cos(2*pi*t/x7) + x6*sin(2*pi*t/x7)",
-        lambda t, a, b, c, p, d, e, q: a + b * cos(2 * pi * t / p) + c * sin(2 * pi * t / p)
-        + d * cos(2 * pi * t / q) + e * sin(2 * pi * t / q),
-        np.linspace(1, 168, 168), 2.2,
-        [(0, 10.5, 20), (-5, -1.6, 5), (-5, 0.5, 5), (5, 44, 100), (-5, 0.2, 5), (-5, 1.5, 5), (5, 27, 100)],
-    ),
-}
-# fmt: on
+def finished(spec: dict[str, Any]) -> tuple[Run, float, float]:
+    """The run, and the seconds that it took to read the spec and to run it."""
+    started = time.perf_counter()
+    run = Run(read_spec(spec))
+    reading = time.perf_counter() - started
+    return run, reading, seconds_of(run.advance)
+
+
+def seconds_to(value: float, spec: dict[str, Any]) -> float:
+    run = Run(read_spec(spec))
+    started = time.perf_counter()
+    while not (run.best and run.best.value <= value):
+        assert not run.finished
+        run.advance(0.001)
+    seconds = time.perf_counter() - started
+    run.close()
+    return seconds
+
+
+def scipy_cost(curve: Curve, y: Any, start: Any) -> float:
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            found = curve_fit(curve.at, curve.t, y, start, full_output=True)
+        except RuntimeError:
+            return np.inf
+    return float(found[2]["fvec"] @ found[2]["fvec"])
+
+
+def with_rows(name: str, count: int) -> tuple[Curve, dict[str, float]]:
+    """And a start that is 20% off in each parameter."""
+    curve = CURVES[name]
+    start = {key: value * (0.8 if index % 2 else 1.2) for index, (key, value) in enumerate(curve.truth.items())}
+    centres = {key: value + 0.02 * np.ptp(curve.t) for key, value in curve.truth.items() if key in ("m", "p")}
+    return curve._replace(t=np.linspace(curve.t.min(), curve.t.max(), count)), start | centres
+
+
+def starts(seeds: range = range(100, 102)) -> None:
+    ours, theirs, seconds = [], [], []
+    for curve in CURVES.values():
+        for seed in seeds:
+            optimum = SAME * curve.optimum(seed)
+            run, _, taken = finished(curve.spec(seed) | {"seed": seed})
+            ours.append(bool(run.best and run.best.value <= optimum))
+            theirs.append(scipy_cost(curve, curve.measured(seed), np.ones(len(curve.truth))) <= optimum)
+            seconds.append(taken)
+    header = ["Fits with no start", "Frogleap reaches", "curve_fit, from its default of ones", "Median seconds"]
+    print_table(header, [[len(ours), sum(ours), sum(theirs), float(np.median(seconds))]])
+
+
+def rows(count: int = 100_000) -> None:
+    table = []
+    for name in LARGE:
+        curve, start = with_rows(name, count)
+        spec, optimum = curve.spec(0) | {"initial": start}, SAME * curve.optimum(0)
+        peer = partial(scipy_cost, curve, curve.measured(0), list(start.values()))
+        assert peer() <= optimum
+        times = []
+        for seed in range(1 + ROUNDS):
+            _, reading, ended = finished(spec | {"seed": seed})
+            times.append([seconds_of(peer), reading, seconds_to(optimum, spec | {"seed": seed}), ended])
+        theirs, reading, reached, ended = np.median(times[1:], axis=0).tolist()
+        table.append([name, 1e3 * theirs, 1e3 * reading, 1e3 * reached, 1e3 * ended, reached / theirs, ended / theirs])
+    header = ["curve_fit, ms", "Reading the spec", "To the optimum", "To the end", "Optimum / SciPy", "End / SciPy"]
+    print_table([f"{count:,} rows", *header], table)
+
+
+def growth(name: str = "logistic") -> None:
+    table = []
+    for count in (10_000, 100_000, 1_000_000):
+        curve, start = with_rows(name, count)
+        spec = curve.spec(0) | {"initial": start}
+        seconds = np.median([sum(finished(spec | {"seed": seed})[1:]) for seed in range(3)])
+        tracemalloc.start()
+        finished(spec | {"seed": 0})
+        table.append([count, float(seconds), tracemalloc.get_traced_memory()[1] / 1e6])
+        tracemalloc.stop()
+    print_table(["Rows", "Seconds, reading included", "Peak MB"], table)
+
+
+if __name__ == "__main__":
+    for part in (starts, rows, growth):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part()

@@ -28,7 +28,7 @@ class Fit:
     absolute_sigma: bool
     rows: Integers  # of the data: those without a gap
     response: str  # the left side
-    predictors: list[str]  # the columns that the right side uses
+    predictors: dict[str, Any]  # the columns that the right side uses, at those rows
     reading: str
     warnings: tuple[tuple[str, str], ...]
 
@@ -80,7 +80,8 @@ class Fitting:
             objective = graph.reduce("sum", graph.apply("multiply", residuals, residuals))
         except TooLarge as error:
             raise SpecError(FieldError("fit", f"With {shape[0]:,} rows, {error}.")) from None
-        predictors = [name for name in self._names.columns(self.sources[1]) if self.data[name].shape[:1] == shape[:1]]
+        used = {name: self.data[name] for name in self._names.columns(self.sources[1])}
+        predictors = {name: values for name, values in used.items() if values.shape[:1] == shape[:1]}
         return Fit(
             objective,
             residuals,

@@ -139,20 +139,24 @@ def _quantile(freedom: float) -> float:
 def _curve(model: Model, x: Floats, scaled: Floats) -> dict[str, Any]:
     """Only a `fit` says what was measured. Its residuals are given in the units of that, not divided by sigma."""
     if not (fit := model.fit):
-        unknown = dict.fromkeys(("r_squared", "response", "predictors", "rows", "observed", "fitted", "sigma"))
+        unknown = dict.fromkeys(
+            ("r_squared", "response", "predictors", "inputs", "rows", "observed", "fitted", "sigma")
+        )
         return {**unknown, "rmse": math.sqrt(scaled @ scaled / len(scaled)), "residuals": _listed(scaled)}
     observed, fitted, sigma = (
         np.broadcast_to(Slopes(model, [node]).values(x) if node.constant is None else node.constant, scaled.shape)
         for node in (fit.observed, fit.predicted, fit.sigma or model.graph.constant(1))
     )
     residuals, weights = observed - fitted, (sigma.min() / sigma) ** 2
+    repeats = len(scaled) // len(fit.rows)  # a row of a matrix has several residuals
     total = weights @ (observed - weights @ observed / weights.sum()) ** 2
     return {
         "rmse": _listed(np.sqrt(np.mean(residuals**2))),
         "r_squared": _listed(1 - weights @ residuals**2 / total) if np.ptp(observed) else None,
         "response": fit.response,
-        "predictors": fit.predictors,
-        "rows": np.repeat(fit.rows, len(scaled) // len(fit.rows)).tolist(),
+        "predictors": list(fit.predictors),
+        "inputs": {name: each.repeat(repeats).tolist() for name, each in fit.predictors.items() if each.ndim == 1},
+        "rows": fit.rows.repeat(repeats).tolist(),
         "observed": _listed(observed),
         "fitted": _listed(fitted),
         "residuals": _listed(residuals),

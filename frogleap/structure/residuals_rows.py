@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
@@ -151,8 +152,21 @@ class Table:
 
 def triangles(lines: Floats) -> Floats:
     """For each point's lines, the square R of a QR factorization, which has all their inner products."""
-    count, size, _ = lines.shape
+    count, size, length = lines.shape
+    if count == 1 and length > _PIECE // 8 and (quick := _by_cholesky(lines[0])) is not None:
+        return quick[None]
     factors = np.asarray(np.linalg.qr(lines.swapaxes(1, 2), mode="r"))
     if factors.shape[1] == size:
         return factors
     return np.concatenate([factors, np.zeros((count, size - factors.shape[1], size))], axis=1)
+
+
+def _by_cholesky(lines: Floats) -> Floats | None:
+    """Several times sooner, but it squares the condition number, so the lines must be far from dependent."""
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        products = lines @ lines.T
+        sizes = np.sqrt(np.diag(products))
+        factor = np.linalg.cholesky(products / sizes / sizes[:, None], upper=True)
+        if sizes.min() > 1e-100 and np.linalg.cond(factor) < 1e4:
+            return factor * sizes  # type: ignore[no-any-return]
+    return None

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import frogleap
+from benchmarks.boxed_fits import FITS
 from benchmarks.designs import DESIGNS
-from benchmarks.fits import FITS
 from frogleap.algorithms.portfolio.schedule import AutoParameters
 from frogleap.run import Run
 from frogleap.spec import read_spec

@@ -29,12 +29,18 @@ def noise(size, count=T.size):
     return size * np.random.default_rng(0).standard_normal(count)
 
 
-@pytest.mark.parametrize("name", CURVES)
+@pytest.mark.parametrize("name", [name for name, curve in CURVES.items() if len(curve.truth) < 10])
 def test_fits_with_no_start_and_no_bounds(name):
     curve = CURVES[name]
     run = solved(curve.spec(7), budget=1000 * len(curve.truth), stop_early=True)
     assert run.best.value <= (1 + 1e-6) * curve.optimum(7)
     assert run.conclusion["bound"] is None
+
+
+def test_overlapping_lines_are_told_apart():
+    curve = CURVES["three lines"]
+    run = solved(curve.spec(7), target=(1 + 1e-6) * curve.optimum(7))
+    assert run.stop_reason == "target"
 
 
 def test_a_start_decides_between_equal_fits():

@@ -43,6 +43,7 @@ def test_a_line_has_the_figures_of_a_regression():
     assert found.block["r_squared"] == pytest.approx(LINE.rvalue**2)
     assert found.block["rmse"] == pytest.approx(np.std(Y - LINE.slope * T))
     assert [found.block[key] for key in ("degrees_of_freedom", "response", "predictors")] == [13, "y", ["t"]]
+    assert found.block["inputs"] == {"t": DATA["t"]}
     assert not found.warnings
 
 

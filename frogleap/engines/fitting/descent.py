@@ -12,6 +12,7 @@ from frogleap.common.arrays import Flags, Floats
 from frogleap.structure.residuals_rows import Rows, triangles
 
 _RANK_TOLERANCE = 1e-14
+_LAP, _LAPS_TO_CATCH_UP = 6, 8  # steps, and laps
 _LONGEST_STALL = 12  # refused steps in a row, by when the damping has grown by 1e23
 
 
@@ -29,6 +30,7 @@ class Ends(NamedTuple):
     costs: Floats  # sums of squares; inf where there is none
     converged: Flags
     factors: Floats  # see `triangles`
+    ahead: Floats  # where the last step that was worked out leads
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,16 @@ class Descent:
         left = np.square(factors[..., -1] + np.matvec(factors[..., :-1], values)).sum(axis=1)
         return points, np.where(np.isfinite(costs) & np.isfinite(left), left, np.inf)
 
-    def descend(self, starts: Floats, steps: int, tolerance: float, damping: float = 1e-2) -> Ends:
-        """Until a step promises less than `tolerance` of the cost. It leaves a few evaluations for the caller."""
+    def descend(self, starts: Floats, steps: int, tolerance: float, damping: float, to_beat: float = np.inf) -> Ends:
+        """Until a step promises less than `tolerance` of the cost, or the pace is too slow to catch up with the best.
+
+        It leaves a few evaluations for the caller.
+        """
         points, factors, costs = self._visit(starts)
         dampings, refusals = np.full(len(points), damping), np.zeros(len(points), np.int64)
         scales, converged = np.zeros((len(points), len(self.moved))), np.zeros(len(points), np.bool_)
-        going = np.flatnonzero(np.isfinite(costs))
+        ahead = points.copy()
+        going, earlier = np.flatnonzero(np.isfinite(costs)), costs.copy()
         for step in range(steps):
             if not len(going):
                 break
@@ -99,7 +105,7 @@ class Descent:
                 trials[timid], gains[timid] = self._trials(points[at], factors[at], scales[at], dampings[at])
             # A step that a bound cuts short can promise a loss, which more damping mends.
             done = (np.abs(gains) <= tolerance * costs[going]) | (refusals[going] >= _LONGEST_STALL)
-            converged[going[done]] = True
+            converged[going[done]], ahead[going] = True, trials
             going, trials, gains = going[~done], trials[~done], gains[~done]
             if not len(going) or self.account.remaining < 2 * len(going) + 8:
                 break
@@ -111,10 +117,10 @@ class Descent:
             dampings[going] = np.maximum(dampings[going] * np.where(better, eased, 2.0 ** (refusals[going] + 1)), 1e-40)
             kept = going[better]
             points[kept], factors[kept], costs[kept] = trials[better], trial_factors[better], trial_costs[better]
-            if step % 10 == 9 and step > 10:  # only those near the lead are worth a long crawl
-                rank = np.argsort(np.argsort(costs, kind="stable"))
-                going = going[rank[going] <= len(points) * 12 // step // 2]
-        return Ends(points, costs, converged, factors)
+            if step % _LAP == _LAP - 1:
+                pace, behind = np.log(earlier / costs), np.log(costs / min(costs.min(), to_beat))
+                going, earlier = going[~(pace * _LAPS_TO_CATCH_UP < behind)[going]], costs.copy()
+        return Ends(points, costs, converged, factors, ahead)
 
     def _visit(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         points = self.screened(points)[0] if self.linear else points.copy()
@@ -141,7 +147,7 @@ class Descent:
         slopes, residuals, at = factors[..., :-1], factors[..., -1], points[:, moved]
         lower, upper = self.lower[moved], self.upper[moved]
         brakes = (np.sqrt(dampings)[:, None] * scales)[:, None] * np.eye(len(moved))[len(self.linear) :]
-        matrices = np.concatenate([slopes, np.nan_to_num(brakes)], axis=1)
+        matrices = np.concatenate([slopes, np.where(np.isfinite(brakes), brakes, 0)], axis=1)
         offsets = np.concatenate([residuals, np.zeros(brakes.shape[:2])], axis=1)
         downhill = -np.vecmat(residuals, slopes)
         held = ((at <= lower) & (downhill < 0)) | ((at >= upper) & (downhill > 0))
@@ -155,7 +161,8 @@ class Descent:
         trials = points.copy()
         trials[:, moved] = np.where(steps == lower - at, lower, np.where(steps == upper - at, upper, at + steps))
         change = np.matvec(slopes, steps)
-        return trials, np.nan_to_num(-np.vecdot(change, 2 * residuals + change))
+        gains = -np.vecdot(change, 2 * residuals + change)
+        return trials, np.where(np.isfinite(gains), gains, 0)
 
 
 def _solved(matrices: Floats, offsets: Floats, free: Flags) -> Floats:

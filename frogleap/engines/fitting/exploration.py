@@ -56,9 +56,10 @@ class Exploration:
         redrawn = [self._term(random) for _ in range(count if residuals is not None and len(descent.curved) > 1 else 0)]
         starts = self._winners(descent, random, at, np.array(fresh + redrawn), rows)
         checks_best = self.samples and residuals is not None
-        ends = descent.descend(np.vstack([starts, at]) if checks_best else starts, 150, SAME_COST / 100)
+        to_beat = np.inf if residuals is None or checks_best else float(residuals @ residuals)
+        ends = descent.descend(np.vstack([starts, at]) if checks_best else starts, 100, SAME_COST / 10, 1e-2, to_beat)
         costs = ends.costs[: len(starts)]
-        to_beat = ends.costs[-1] if checks_best else np.inf if residuals is None else residuals @ residuals
+        to_beat = ends.costs[-1] if checks_best else to_beat
         # On a sample, a slightly better point is more likely fitted to that sample's noise.
         margin = 1e-3 if self.samples else SAME_COST
         order = np.argsort(costs, kind="stable")

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from frogleap.common.arrays import Flags, Floats
+from frogleap.engines.fitting.checks import has_pattern, is_stationary, rounding_cost
 from frogleap.engines.fitting.descent import Descent, Ends
 from frogleap.engines.fitting.exploration import SAME_COST, Exploration
 from frogleap.engines.fitting.large import descend_sparsely
-from frogleap.engines.fitting.proofs import is_least, rounding_cost
 from frogleap.engines.fitting.starts import Starts
 from frogleap.engines.points import first_guess, snapped
 from frogleap.engines.routine import Routine
@@ -42,12 +42,11 @@ class RelaxedLeastSquares(Routine):
         state = self.state
         explores = self.brief.thorough and 0 < len(self._descent.curved) <= _MOST_EXPLORED
         if not state:
-            state.update(round=0, calm=0, agreeing=0, returning=0, x=None, cost=np.inf, noise=0.0)
+            state.update(round=0, calm=0, agreeing=0, returning=0, patterned=False, x=None, cost=np.inf, noise=0.0)
             if not explores:
                 self._polish(self._start)
             elif self.brief.initial is not None:
-                near = self._exploration.sampled(self.random("start"), None)[0]
-                self._polish(near.descend(self.brief.initial[None], 300, SAME_COST / 100, 1e-3).points[0])
+                self._follow(self.brief.initial)
             self.settle()
         while explores and self.remaining > 20 and not (state["cost"] <= state["noise"] or self._is_calm):
             self._explore()
@@ -57,10 +56,21 @@ class RelaxedLeastSquares(Routine):
         if state["x"] is not None:
             self._conclude(state["x"])
 
+    def _follow(self, start: Floats) -> None:
+        """With many rows, a sample leads near the optimum, and two steps on all of them are then worth showing."""
+        near = self._exploration.sampled(self.random("start"), None)[0]
+        samples = self._exploration.samples
+        point = near.descend(start[None], 300, 1e-4 if samples else SAME_COST, 1e-3).points[0]
+        if samples:
+            ends = self._descent.plain.descend(point[None], 4, 1e-4, 1e-12)
+            point = ends.ahead[0] if ends.converged[0] and self.offer(ends.ahead[0]) else ends.points[0]
+        self._polish(point)
+
     def _explore(self) -> None:
         state, exploration = self.state, self._exploration
         random, x = self.random(state["round"]), state["x"]
         at, residuals = (self._start, None) if x is None else (x, self._descent.residuals(x))
+        state["patterned"] = residuals is not None and has_pattern(residuals)
         if exploration.starts.waves:
             exploration.starts.listen(self._descent.residuals(self._descent.bare(self._start)), residuals)
         found, before = exploration.round(random, at, residuals, state["noise"]), state["cost"]
@@ -76,11 +86,12 @@ class RelaxedLeastSquares(Routine):
 
     @property
     def _is_calm(self) -> bool:
-        """The more parameters, and the fewer starts that agree, the longer it looks on."""
+        """It looks on for longer with more parameters, with few starts that agree, and if the misfit has a pattern."""
         if self.brief.alone and not self.brief.stop_early:
             return False
         curved, calm, agreeing = len(self._descent.curved), self.state["calm"], self.state["agreeing"]
-        return bool(calm >= (1 + curved // 3 if agreeing >= 6 else 4 + curved // 2))
+        doubtful = (4 + curved // 2) * (1 + self.state["patterned"])
+        return bool(calm >= (1 + curved // 3 if agreeing >= 6 else doubtful))
 
     def _polish(self, start: Floats, to_beat: float = np.inf) -> None:
         """On all rows. Near an optimum, plain steps cost half as much, and they refine the linear parameters too."""
@@ -106,20 +117,35 @@ class RelaxedLeastSquares(Routine):
         is_whole = (self._free | self.model.domains.fixed).all()
         if cost <= noise and np.isfinite(self._squares.floor):
             self.scorer.claim_bound(self._squares.floor, max(scored.value - self._squares.floor, 0))
-        elif is_whole and not self._descent.curved and is_least(self._descent, ends):
-            self.scorer.claim_bound(scored.value)
+        elif is_whole and is_stationary(self._descent, ends):
+            if not self._descent.curved:
+                self.scorer.claim_bound(scored.value)
+            if self._holds_best and self._roughness is Smoothness.SMOOTH and not self.model.domains.discrete.any():
+                self.scorer.claim_stationary()
 
     def _conclude(self, x: Floats) -> None:
-        state, descent, domains, best = self.state, self._descent, self.model.domains, self.scorer.best
+        state, descent, domains = self.state, self._descent, self.model.domains
+        if self.model.constraints:  # any feasible point outranks it as the best, but it may be the better start
+            self.scorer.find("relaxed_fit", x.tolist())
         if (domains.discrete & ~domains.fixed).any():
             reals = self._descent_in(self._free & ~domains.discrete)
             if reals.linear or reals.curved:
                 self.offer(reals.descend(snapped(domains, x)[None], 50, _TOLERANCE, 1e-6).points[0])
-        elif best and best.violation == 0 and np.array_equal(best.x, x):
+        elif self._holds_best:
             is_sure = not descent.curved or state["cost"] <= state["noise"]
-            is_smooth = smoothness(self.model, [self._squares.residuals]) < Smoothness.JUMPING
-            if is_sure or (is_smooth and self._is_calm and (state["agreeing"] >= 3 or state["returning"] >= 10)):
+            is_agreed = self._is_calm and (state["agreeing"] >= 3 or state["returning"] >= 10)
+            if is_sure or (is_agreed and self._roughness < Smoothness.JUMPING):
                 self.scorer.claim_settled()
+
+    @property
+    def _holds_best(self) -> bool:
+        """Or its equal: an earlier point may have won by a rounding error."""
+        best = self.scorer.best
+        return bool(best and best.violation == 0 and np.allclose(best.x, self.state["x"], rtol=1e-6, atol=0))
+
+    @property
+    def _roughness(self) -> Smoothness:
+        return smoothness(self.model, [self._squares.residuals])
 
     @property
     def _start(self) -> Floats:

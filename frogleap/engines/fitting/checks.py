@@ -1,7 +1,8 @@
-"""The two cases in which a fit is known to be the best: it leaves no residual, or it is linear."""
+"""What can be checked of a fit: that it leaves no residual, no way down, or no pattern."""
 
 import numpy as np
 
+from frogleap.common.arrays import Floats
 from frogleap.engines.fitting.descent import Descent, Ends
 from frogleap.formula.graph import Node, needed_by
 
@@ -27,14 +28,21 @@ def rounding_cost(descent: Descent, ends: Ends, residuals: Node) -> float:
     return float(norm * norm) if ends.costs[0] <= 1e6 * norm * norm else 0.0
 
 
-def is_least(descent: Descent, ends: Ends) -> bool:
-    """For a linear fit: no direction that the bounds allow leads down, and rounding cannot hide one."""
+def is_stationary(descent: Descent, ends: Ends) -> bool:
+    """No direction that the bounds allow leads down, and rounding cannot hide one."""
     slopes, residuals, cost = ends.factors[0, :, :-1], ends.factors[0, :, -1], ends.costs[0]
     at, downhill = ends.points[0, descent.moved], -residuals @ slopes
     lower, upper = descent.lower[descent.moved], descent.upper[descent.moved]
     columns = slopes[:, ~(((at <= lower) & (downhill < 0)) | ((at >= upper) & (downhill > 0))) & slopes.any(axis=0)]
+    if descent.curved and not slopes.any(axis=0).all():  # a plateau, or a slope that was infinite
+        return False
     if not columns.size:
         return True
     left, singular, _ = np.linalg.svd(columns / np.abs(columns).max(axis=0), full_matrices=False)
     is_precise = singular[0] <= _LARGEST_CONDITION * singular[-1] and _last_digits(descent, ends) <= 1e-6 * cost**0.5
     return bool(is_precise and np.square(residuals @ left).sum() <= 1e-10 * cost)
+
+
+def has_pattern(residuals: Floats) -> bool:
+    """Neighbouring rows are more alike than noise would make them, so the data hold something that the fit lacks."""
+    return bool(residuals[1:] @ residuals[:-1] > 3 * (residuals @ residuals) / len(residuals) ** 0.5)
