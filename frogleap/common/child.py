@@ -21,7 +21,7 @@ from typing import Any, Self
 from frogleap.common import child_main
 from frogleap.common.child_main import Parent, read_frame, write_frame
 
-__all__ = ["Call", "ChildFailed", "Parent", "call", "warm"]
+__all__ = ["WAIT_SECONDS", "Call", "ChildFailed", "Parent", "call", "warm"]
 
 MOST_IDLE = 2
 WAIT_SECONDS = 0.02

@@ -36,7 +36,7 @@ class Highs(Prover):
             return found
         return _formulated(model, question)
 
-    def prepared(self, form: Formulation) -> Scaled:
+    def prepared(self, form: Formulation, careful: bool) -> Scaled:
         if not form.curves:
             return scaled(form)
         hessian, rest = _quadratic(form)

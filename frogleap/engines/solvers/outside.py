@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from frogleap.common.arrays import Floats
-from frogleap.common.child import Call
+from frogleap.common.child import WAIT_SECONDS, Call
 from frogleap.engines.routine import Routine, Stopped
 from frogleap.engines.solvers.certificates import dual_bound
 from frogleap.engines.solvers.scaling import Scaled
@@ -51,7 +52,7 @@ class Outside(Routine):
         """Raises Untranslatable."""
         raise NotImplementedError
 
-    def prepared(self, form: Formulation) -> Scaled:
+    def prepared(self, form: Formulation, careful: bool) -> Scaled:
         raise NotImplementedError
 
     @property
@@ -60,7 +61,7 @@ class Outside(Routine):
 
     def solve(self, form: Formulation, careful: bool = False, effort: Effort | None = None) -> Answer:
         """Claims nothing, and offers nothing."""
-        scaled = self.prepared(form)
+        scaled = self.prepared(form, careful)
         orders = Orders(effort or self.effort, self.brief.gap_tolerance / 2, careful)
         return self.answer(form, scaled, self.call(self.function, scaled.task, orders))
 
@@ -84,14 +85,26 @@ class Outside(Routine):
             self.spend(max(min(nodes - spent, self.remaining - 1), 0))  # the last is for its point
             spent = max(spent, nodes)
 
-        with Call(function, task, orders, memory_bytes=MEMORY_FACTOR * self.brief.max_memory_bytes) as running:
-            for progress in running.messages(self.pause):
+        def waiting() -> None:
+            nonlocal silence
+            self.pause()
+            if (silence := silence + WAIT_SECONDS) > 2 * orders.effort.seconds:
+                raise TimeoutError
+
+        silence = 0.0
+        with (
+            suppress(TimeoutError),
+            Call(function, task, orders, memory_bytes=MEMORY_FACTOR * self.brief.max_memory_bytes) as running,
+        ):
+            for progress in running.messages(waiting):
+                silence = 0.0
                 self.pause()
                 if progress:
                     count(progress.nodes)
                 running.answer(progress is None or (hear(progress) and self.remaining > 1))
-        count(running.result.nodes)
-        return running.result  # type: ignore[no-any-return]
+        outcome: Outcome = running.result or Outcome("stopped")
+        count(outcome.nodes)
+        return outcome
 
     def offer_columns(self, point: Floats | None) -> None:
         if point is None:

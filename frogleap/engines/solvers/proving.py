@@ -71,7 +71,7 @@ class Prover(Outside):
 
     def _attempt(self, question: Question, careful: bool) -> Answer:
         form = self.formulated(self.model, question)
-        scaled, value = self.prepared(form), self._value
+        scaled, value = self.prepared(form, careful), self._value
         orders = Orders(self.effort, self.brief.gap_tolerance / 2, careful)
         if self.scorer.best and value < math.inf:
             # The cutoff is a little above our best value, so that a solver that loses this point gives itself away.
@@ -99,9 +99,9 @@ class Prover(Outside):
             return
         value, typical = self._value, scaled.typical
         if self.function == SCIP:
-            bound -= 2e-9 / scaled.factor  # it takes values that are this near for equal
+            bound -= 1e-6 / scaled.factor  # its tolerance on the objective
         grain, base = form.objective_lattice
-        on_lattice = inward(np.array([bound - 1e-6 * grain]), np.array([np.inf]), np.array([grain]), np.array([base]))
+        on_lattice = inward(np.array([bound - 1e-4 * grain]), np.array([np.inf]), np.array([grain]), np.array([base]))
         bound = float(np.fmax.reduce([bound, on_lattice[0][0], form.objective.span(*form.known)[0][0]]))
         if not self.scorer.best or value == math.inf:
             return self.scorer.claim_bound(bound, 1e-9 * typical)
@@ -114,7 +114,7 @@ class Prover(Outside):
         # No gap is small relative to 0. Whole numbers, though, may well give a value that is tiny and can be beaten.
         real = (~self.model.domains.discrete & ~self.model.domains.fixed).any()
         zero = -leeway <= value <= rounding + 1e-9 * typical * real
-        self.scorer.claim_bound(bound, rounding + 1e-7 * typical * zero)
+        self.scorer.claim_bound(bound, rounding + 1e-6 * typical * zero)
 
     def _realize(self, form: Formulation, answer: Answer) -> None:
         """Offers the answer's point, and mends it if the solver's tolerances made it look better than it is."""

@@ -36,8 +36,13 @@ class Scaled:
         return (x - self.shift[: len(x)]) / self.units[: len(x)]
 
 
-def scaled(form: Formulation, hessian: Any = None, near: Floats | None = None, value: float = np.inf) -> Scaled:
-    """`near` is a good point's first columns, and `value` its value."""
+def scaled(
+    form: Formulation, hessian: Any = None, near: Floats | None = None, value: float = np.inf, strictness: float = 0
+) -> Scaled:
+    """`near` is a good point's first columns, and `value` its value.
+
+    A `strictness` is for SCIP, whose tolerance on rows is 1e-6: it makes that so many times tighter.
+    """
     whole, curved = form.whole, form.curved
     units = np.where(whole, form.step, np.where(curved, 1.0, _column_units(form)))
     shift = np.where(whole & ((form.step != 1) | (form.base % 1 != 0)), form.base, 0.0)
@@ -57,6 +62,8 @@ def scaled(form: Formulation, hessian: Any = None, near: Floats | None = None, v
         smallest, _ = _extremes(rows, sizes, reach)
         eased = _power_of_two(np.clip(np.maximum(1e2 / magnitudes, 1e-3 / smallest), 1e-12, row_factors))
         row_factors = np.where(rows.by_row(curved[rows.columns]) > 0, eased, row_factors)
+    if strictness:
+        row_factors *= _power_of_two(np.clip(1e5 / (_extremes(rows, sizes, reach)[1] * row_factors), 1, strictness))
 
     measured, squares = objective, None
     if hessian is not None:
@@ -69,10 +76,12 @@ def scaled(form: Formulation, hessian: Any = None, near: Floats | None = None, v
         measured += diagonal.summed(np.zeros(len(units), np.int64), 1)
     factor = float(_factors(measured, sizes, reach)[0])
     typical, (smallest, largest) = 1 / factor, (float(end[0]) for end in _extremes(measured, sizes, reach))
-    if curves and 0 < abs(value) < np.inf:
-        wanted = np.clip(factor, 1 / abs(value), 1e3 / abs(value))
+    if strictness:
+        wanted = (
+            np.clip(factor, 2 * strictness / abs(value), 1e4 / abs(value)) if 0 < abs(value) < np.inf else 16 * factor
+        )
         factor = float(_power_of_two(np.clip(wanted, min(factor, 1e-3 / smallest), 1e3 * factor)))
-    elif whole.any() and not curves:  # nodes within an absolute 1e-6 of the best are pruned
+    elif whole.any():  # nodes within an absolute 1e-6 of the best are pruned
         factor = float(_power_of_two(max(factor, min(max(1e2 / largest, 1e-2 / smallest), 1e9 / largest))))
 
     rows, objective = rows * row_factors, objective * factor

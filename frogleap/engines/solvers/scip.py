@@ -21,13 +21,14 @@ class Scip(Prover):
     def formulated(cls, model: Model, question: Question) -> Formulation:
         return formulate(model, question, curves_welcome=True)
 
-    def prepared(self, form: Formulation) -> Scaled:
+    def prepared(self, form: Formulation, careful: bool) -> Scaled:
         best, lifting = self.scorer.best, lifted(self.model)
+        strictness = 1024 if careful else 16
         if best is None or lifting is None:
-            return scaled(form)
+            return scaled(form, strictness=strictness)
         asks_for_best = form.objective is lifting.objective
         value = best.value if asks_for_best and best.violation == 0 else float("inf")
-        return scaled(form, near=lifting.columns_at(best.x), value=value)
+        return scaled(form, near=lifting.columns_at(best.x), value=value, strictness=strictness)
 
     def chosen_effort(self) -> Effort | None:
         if self.brief.prove or self.brief.alone:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Model
 
 from frogleap.common.arrays import Floats
 from frogleap.common.child_main import Parent
@@ -18,13 +18,18 @@ STATUSES: dict[str, Status] = {
     "unbounded": "unbounded",
     "inforunbd": "unbounded",
 }  # any other is "stopped"
-_OPTIONS = {"misc/catchctrlc": False, "numerics/feastol": 1e-8, "lp/threads": 1, "timing/clocktype": 1}
-_CAREFUL = {"numerics/feastol": 1e-9}
-# What a short try leaves out: Ipopt's work is not counted, and the search has found a good point already.
-_BRIEF = {
-    **{f"heuristics/{name}/freq": -1 for name in ("multistart", "mpec", "nlpdiving", "undercover", "rens", "alns")},
-    "propagating/obbt/itlimitfactor": 1.0,
+# Its tolerances stay as they are: tighter ones make it cut off optima. Rows are scaled up instead.
+_OPTIONS = {
+    "misc/catchctrlc": False,
+    "timing/enabled": False,
+    "lp/threads": 1,
+    # On small nonlinear models these take most of the time, and give little.
+    "separating/maxroundsroot": 30,
+    "separating/aggregation/freq": -1,
+    "heuristics/mpec/freq": -1,
 }
+_FROM_A_GOOD_POINT = {f"heuristics/{name}/freq": -1 for name in ("multistart", "rens", "undercover")}
+_BRIEF = {"propagating/obbt/itlimitfactor": 1.0, "separating/maxroundsroot": 10}
 _EVENTS = SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.LPEVENT
 _ENDLESS = 1e15
 
@@ -34,8 +39,11 @@ def solve(parent: Parent, task: Task, orders: Orders) -> Outcome:
     scip.hideOutput()
     reporter = Reporter(parent, effort)
     limits = {"limits/gap": orders.gap, "limits/totalnodes": int(min(effort.nodes, 2**62))}
-    limits["limits/time"] = min(effort.seconds, 1e20)
-    scip.setParams(_OPTIONS | limits | (_CAREFUL if orders.careful else {}) | (_BRIEF if effort.brief else {}))
+    scip.setParams(_OPTIONS | limits | (_FROM_A_GOOD_POINT if orders.start is not None else {}))
+    if effort.brief:
+        scip.setParams(_BRIEF | _FROM_A_GOOD_POINT)
+        if orders.start is not None:  # their work, and Ipopt's in them, is not counted
+            scip.setHeuristics(SCIP_PARAMSETTING.OFF)
     variables = _load(scip, task)
     if orders.cutoff < math.inf:
         scip.setObjlimit(orders.cutoff)

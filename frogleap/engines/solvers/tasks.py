@@ -50,7 +50,7 @@ class Effort(NamedTuple):
 class Orders(NamedTuple):
     effort: Effort
     gap: float = 0.0
-    careful: bool = False  # with the tightest tolerances
+    careful: bool = False  # HiGHS takes its tightest tolerances
     start: Floats | None = None  # of the first columns
     cutoff: float = math.inf  # only lower values are of interest
     ranging: bool = False
@@ -87,13 +87,12 @@ class Reporter:
     def report(self, nodes: int, bound: float, iterations: int = 0, point: Floats | None = None) -> None:
         if point is not None or nodes >= self._next_nodes or (nodes <= 1 and bound > self._bound):
             self._next_nodes, self._bound = nodes + min(1 + nodes // 8, 128), bound
-            self.going_on &= self._ask(Progress(nodes, bound, point))
+            self._ask(Progress(nodes, bound, point))
         elif time.monotonic() - self._asked > _HEARTBEAT_SECONDS:
             self._ask(None)
-        if iterations > self._effort.iterations or time.process_time() - self._started > self._effort.seconds:
-            self.going_on = False
+        self.going_on &= iterations <= self._effort.iterations
 
-    def _ask(self, message: Progress | None) -> bool:
+    def _ask(self, message: Progress | None) -> None:
         answer = self._parent.ask(message)
         self._asked = time.monotonic()
-        return bool(answer)
+        self.going_on &= bool(answer) and time.process_time() - self._started <= self._effort.seconds
