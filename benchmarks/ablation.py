@@ -1,4 +1,4 @@
-"""What each stage of `auto` contributes, and what GC-SFLA would as another. Scores, the same on every run."""
+"""What each stage of `search` contributes, and what GC-SFLA would as another. Scores, the same on every run."""
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
@@ -15,7 +15,7 @@ from benchmarks.report import print_table
 from benchmarks.rugged import RUGGED
 from frogleap.algorithms.portfolio.schedule import AutoParameters
 
-WHOLE, WITH_FROGS = "`auto`", "With GC-SFLA first"
+WHOLE, WITH_FROGS = "`search`", "With GC-SFLA first"
 VARIANTS = [WHOLE, *AutoParameters.model_fields, WITH_FROGS]
 BBOB_CASES = ((5, 10_000), (10, 10_000), (10, 100))  # variables, and evaluations for each
 FROGS_SHARE = 0.1
@@ -28,7 +28,7 @@ def minimize(variant: str, objective: Any, budget: int, **fields: Any) -> frogle
         opening = frogleap.minimize(objective, algorithm="gc-sfla", budget=int(FROGS_SHARE * budget), **fields)
         budget, fields["initial"] = budget - opening.nfev, opening.x
     switches = {variant: False} if variant in AutoParameters.model_fields else {}
-    return frogleap.minimize(objective, algorithm="auto", budget=budget, parameters=switches, **fields)
+    return frogleap.minimize(objective, algorithm="search", budget=budget, parameters=switches, **fields)
 
 
 def on_bbob(variant: str, trial: Trial) -> None:

@@ -32,7 +32,7 @@ def main() -> None:
     parser.add_argument("--dimensions", type=int, nargs="+", default=[5, 10, 20])
     parser.add_argument("--budgets", type=int, nargs="+", default=[10_000, 100], help="evaluations a variable")
     parser.add_argument("--instances", type=int, nargs="+", default=list(UNSEEN_INSTANCES))
-    parser.add_argument("--algorithms", nargs="*", default=["auto", "cma-es", "l-shade", "gc-sfla"])
+    parser.add_argument("--algorithms", nargs="*", default=["search", "cma-es", "l-shade", "gc-sfla"])
     parser.add_argument("--by-function", action="store_true", help="also print a table for each dimension and budget")
     options = parser.parse_args()
     names, columns = [*options.algorithms, *PEERS], {}

@@ -37,7 +37,7 @@ def seconds_to_solve(solver: Solver, function: int, instance: int, dimension: in
 
 
 def race(dimension: int, instances: list[int]) -> None:
-    solvers = {"auto": ours("auto"), **{peer: PEERS[peer] for peer in COUNTERPARTS.values()}}
+    solvers = {"search": ours("search"), **{peer: PEERS[peer] for peer in COUNTERPARTS.values()}}
     for solver in solvers.values():
         seconds_to_solve(solver, 1, 1, dimension)  # loads the kernels
     times = [
@@ -47,12 +47,12 @@ def race(dimension: int, instances: list[int]) -> None:
     ]
     rows = []
     for peer in COUNTERPARTS.values():
-        pairs = [(own, peers) for each in times if (own := each["auto"]) and (peers := each[peer])]
+        pairs = [(own, peers) for each in times if (own := each["search"]) and (peers := each[peer])]
         own_total, peers_total = map(sum, zip(*pairs, strict=True))
         typical = statistics.geometric_mean(peers / own for own, peers in pairs)
         rows.append((peer, len(pairs), own_total, peers_total, peers_total / own_total, typical))
-    print(f"\nTo 1e-8 at {dimension} variables. `auto` solves {sum(bool(t['auto']) for t in times)} of {len(times)}.")
-    print_table(("Peer", "Both solve", "`auto`, s", "Peer, s", "Times as fast", "Geometric mean"), rows)
+    print(f"\nTo 1e-8 at {dimension} variables. `search` solves {sum(bool(t['auto']) for t in times)} of {len(times)}.")
+    print_table(("Peer", "Both solve", "`search`, s", "Peer, s", "Times as fast", "Geometric mean"), rows)
 
 
 def main() -> None:
