@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from frogleap.common.arrays import Flags, Floats
+from frogleap.engines.points import tidied
 from frogleap.formula.graph import TooLarge
 from frogleap.problems.model import Model
 from frogleap.structure.algebra import inverse_or_one, least_squares, scaled
@@ -92,6 +93,8 @@ class _Point:
 def _attempts(start: _Point) -> Iterator[_Point]:
     """First with the variables on their bounds left there, so that a zero stays a zero."""
     form = start.form
+    if ((tidy := tidied(start.model.domains, start.x)) != start.x).any():
+        yield _Point(start.model, tidy)
     point, rows = start, form.equal | (start.residuals > -start.margins(_MARGINS[2]))
     for errors in _MARGINS[: 6 if form.is_small else 4]:
         rows = rows | (point.misses > 0)

@@ -9,6 +9,7 @@ from frogleap.common.arrays import Flags, Floats
 from frogleap.problems.domains import Domains, as_typed
 
 _VAGUE_WIDTH = 1e4  # times the size of a variable's value: bounds this far apart say "no idea"
+_ROUNDING = 1e-14
 _NEAR = 10.0  # times that size: how far a search around a point reaches
 
 
@@ -26,6 +27,15 @@ def snapped(domains: Domains, x: Floats) -> Floats:
     for places in domains.permutations:
         point[places.start : places.stop] = x[places.start : places.stop].argsort(kind="stable").argsort()
     return point
+
+
+def tidied(domains: Domains, x: Floats) -> Floats:
+    """With each number that is a short decimal but for rounding made that decimal: 3, not 2.9999999999999996."""
+    with np.errstate(all="ignore"):
+        unit = 10.0 ** np.clip(7 - np.floor(np.log10(np.abs(x))), 0, 22)  # these powers of ten are exact
+        short = np.rint(x * unit) / unit
+    tidy = np.where((np.abs(short - x) <= _ROUNDING * np.abs(x)) & ~domains.discrete, short, x)
+    return np.clip(tidy, domains.lower, domains.upper)
 
 
 def vague(domains: Domains, x: Floats | None = None) -> Flags:

@@ -8,7 +8,7 @@ import numpy as np
 
 from frogleap.common.arrays import Flags, Floats
 from frogleap.common.wording import shown
-from frogleap.engines.points import first_guess, scattered, snapped, vague
+from frogleap.engines.points import first_guess, scattered, snapped, tidied, vague
 from frogleap.engines.routine import Routine
 from frogleap.engines.solvers.descent import End, OutOfEvaluations, descend
 from frogleap.engines.solvers.newton import refined
@@ -118,7 +118,7 @@ class Descents(Routine):
         if end.miss < 1e-4 and end.value <= standing.value + margin and (is_new or polishing):
             with suppress(TooLarge, OutOfEvaluations, np.linalg.LinAlgError):
                 exact = refined(self.model, end.x, self._spend)
-        scored = None if exact is None else self.offer(exact)
+        scored = None if exact is None else self.offer(tidied(self.model.domains, exact))
         # The unrefined point may owe a slightly better value to an equality's tolerance.
         if not scored or scored.violation or scored.value > end.value + margin:
             if is_new or end.miss or polishing:
