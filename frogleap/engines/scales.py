@@ -11,14 +11,14 @@ from frogleap.problems.violations import total_violation
 
 _ALIKE = 1e3  # within this factor, misses are added as they are
 _SAMPLES = 16
-_MOST_WORK = 2_000_000  # a larger model is for the solvers, which scale it themselves
+_MOST_WORK, _MOST_VARIABLES = 2_000_000, 10_000  # a larger model is for the solvers, which scale it themselves
 
 
 @once
 def weighted_scoring(model: Model) -> Program:
     """As `Model.scoring`. Which points are feasible, and their values, are the same."""
     graph, comparisons = model.graph, model.comparisons
-    if len(comparisons) < 2 or model.work > _MOST_WORK:
+    if len(comparisons) < 2 or model.work > _MOST_WORK or model.dimension > _MOST_VARIABLES:
         return model.scoring
     middle = first_guess(model.domains)
     box = around(model.domains, middle, vague(model.domains))

@@ -17,6 +17,7 @@ from frogleap.report.prices import Prices, prices_at
 from frogleap.spec.jobs import JobSpec
 from frogleap.structure.derivatives import Slopes
 from frogleap.structure.optimality import NEAR, FirstOrder
+from frogleap.structure.orderings.drawing import drawing
 from frogleap.structure.smooth import smooth_form
 
 Json = dict[str, Any]
@@ -55,7 +56,7 @@ def report_of(spec: JobSpec, x: Sequence[float] | None, conclusion: Mapping[str,
         "definitions": _definitions(model, point),
         **findings,
         "fit": statistics.block if statistics else None,
-        "drawing": None,
+        "drawing": None if x is None else drawing(model, point, spec.data),
     }
 
 

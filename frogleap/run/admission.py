@@ -45,7 +45,7 @@ def read_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> JobSpec:
         update={
             "algorithm": name,
             "parameters": parameters.model_dump(mode="json"),
-            "budget": spec.budget or min(_default_budget(spec, model), limits.max_budget),
+            "budget": spec.budget or min(_default_budget(name, spec, model), limits.max_budget),
             "stop_early": spec.stop_early if "stop_early" in spec.model_fields_set else not spec.budget,
             "initial": read_initial(spec, model),
         }
@@ -106,8 +106,13 @@ def owners_of(parameter: str) -> list[str]:
     return [algorithm.name for algorithm in all_algorithms() if parameter in algorithm.parameters.model_fields]
 
 
-def _default_budget(spec: JobSpec, model: Model) -> int:
-    return EVALUATIONS_PER_VARIABLE * model.dimension * (_MORE_FOR_A_PROOF if spec.prove else 1)
+def _default_budget(name: str, spec: JobSpec, model: Model) -> int:
+    usual = EVALUATIONS_PER_VARIABLE * model.dimension
+    if name == "auto" and spec.has_formula and model.domains.permutations:
+        from frogleap.engines.orderings.engine import usual_budget
+
+        usual = usual_budget(model)
+    return usual * (_MORE_FOR_A_PROOF if spec.prove else 1)
 
 
 def _default_algorithm(spec: ProblemSpec) -> str:

@@ -1,6 +1,6 @@
 """Which engines a job runs, and in what order: quick structured methods, a search for what they miss, a polish.
 
-Every `auto` job has the same stages. Each decides, from the model and the standing, whether it has work to do.
+Each stage decides, from the model and the standing, whether it has work to do.
 """
 
 from functools import cached_property
@@ -24,6 +24,7 @@ _POLISHERS = ("least-squares", "slsqp")
 _CHECKING_EVALUATIONS = 2_000  # for each variable: a search that only checks what many starts agree on
 _FEWEST_CHECKING = 200  # fewer would find nothing
 _CHECKING_SECONDS, _BEFORE_A_PROOF_SECONDS, _PATIENCE_SECONDS = 0.2, 0.7, 10.0
+_DESCENT_EVALUATIONS, _FEWEST_FOR_A_DESCENT = 4_000, 400  # about a second's worth, and one descent's
 _WORTH_A_PROOF_SECONDS = 1.0  # a given budget that is spent sooner gets no try at one
 
 
@@ -47,10 +48,12 @@ class _Planner:
         self.usual = EVALUATIONS_PER_VARIABLE * self.model.dimension
 
     def auto(self) -> list[Stage]:
-        split = self.spec.stop_early or self.spec.prove
+        domains, split = self.model.domains, self.spec.stop_early or self.spec.prove
+        if domains.permutations and (domains.discrete | domains.fixed).all():  # no other engine has anything to add
+            return [Stage("orderings", self.orderings), Stage("rest", self.rest)]
         return [
             Stage("highs", self.linear),
-            Stage("orderings", self.orderings),
+            Stage("orderings", self.orderings, 0.7),
             Stage("relaxed fit", self.relaxed_fit, 0.2),
             Stage("starts", self.starts, 0.4),
             Stage("wide search", self.wide_search, 0.1),
@@ -80,7 +83,9 @@ class _Planner:
         return None if self._proved or self._is_plain_fit else self._routine("highs", self.scorer.remaining)
 
     def orderings(self) -> Routine | None:
-        return None if self._proved or self._is_plain_fit else self._routine("orderings", self.scorer.remaining)
+        if self._proved or not self.model.domains.discrete.any():
+            return None
+        return self._routine("orderings", self.scorer.remaining)
 
     def relaxed_fit(self) -> Routine | None:
         """A fit with constraints or discrete parameters starts from the one without."""
@@ -95,7 +100,7 @@ class _Planner:
         best = self.scorer.best
         if best is None or best.solver in (*_POLISHERS, "highs") or self.scorer.standing.unbounded:
             return None
-        return self._local(min(self.scorer.remaining, max(self.scorer.remaining // 4, 200)), thorough=False)
+        return self._local(self._local_share, thorough=False)
 
     def proof(self) -> Routine | None:
         quick = not self.spec.stop_early and self.spec.budget < affordable(self.model, _WORTH_A_PROOF_SECONDS)
@@ -158,11 +163,14 @@ class _Planner:
 
     @property
     def _local_share(self) -> int:
-        """A descent's evaluations cost a hundred times a search's, so a budget that must be spent gives it few."""
+        """A descent's evaluation costs a thousand of a search's, so a budget that must be spent gives it few."""
         left = self.scorer.remaining
-        is_fit = self._is_plain_fit and bool(self.spec.data)  # only descents solve those
-        share = left // (3 if self.spec.stop_early or self.spec.prove or is_fit else 50)
-        return min(max(share, 400), 3 * left // 4)
+        share = left // 3
+        if not (self._is_plain_fit and self.spec.data):  # only descents solve those
+            share = min(share, _DESCENT_EVALUATIONS + 100 * self.model.dimension)
+            if not (self.spec.stop_early or self.spec.prove):
+                share = min(share, _DESCENT_EVALUATIONS * self.spec.budget // affordable(self.model, 10.0))
+        return min(max(share, _FEWEST_FOR_A_DESCENT), 3 * left // 4 + 1)
 
     @property
     def _first_share(self) -> int:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from frogleap.common.names import simplified
 from frogleap.engines.routine import Routine
-from frogleap.problems.model import Model
 
 
 class Solver(NamedTuple):
@@ -36,20 +35,9 @@ _LOCATIONS = {
 }
 
 
-class _Missing(Routine):
-    @classmethod
-    def refusal(cls, model: Model) -> str | None:
-        return "it is not installed"
-
-
 def engine_named(name: str) -> type[Routine]:
     module, attribute = _LOCATIONS[name].split(":")
-    try:
-        engine: type[Routine] = getattr(import_module(f"frogleap.engines.{module}"), attribute)
-    except ModuleNotFoundError as error:
-        if not f"frogleap.engines.{module}".startswith(error.name or "?"):
-            raise
-        return _Missing
+    engine: type[Routine] = getattr(import_module(f"frogleap.engines.{module}"), attribute)
     return engine
 
 
