@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq, curve_fit
+from scipy.optimize import LinearConstraint, brentq, curve_fit, linprog, minimize
 from scipy.spatial.distance import cdist
 
 import frogleap
@@ -63,3 +63,34 @@ def test_the_sensors_cover_the_hall_as_one_in_the_middle_of_each_quarter_would()
     spots = list(product(range(0, 41, 2), repeat=2))
     assert (result.fun, result.stop_reason) == (1, "target")
     assert 10 * np.sqrt(2) <= cdist(spots, result.x.reshape(4, 2)).min(axis=1).max() <= 14.5
+
+
+def test_the_portfolio_is_the_one_that_scipy_finds():
+    spec, result = solved("portfolio.json")
+    yearly, volatility, correlation = map(np.array, spec["data"].values())
+    covariance = 100 * correlation * np.outer(volatility, volatility)
+    limits = [LinearConstraint(np.ones(5), 1, 1), LinearConstraint(yearly, 0.07)]
+    best = minimize(lambda w: w @ covariance @ w, np.full(5, 0.2), bounds=[(0, 0.4)] * 5, constraints=limits, tol=1e-12)
+    assert (result.verdict, result.fun) == ("optimal", pytest.approx(best.fun / 100, rel=1e-5))
+
+
+def test_the_depots_are_the_cheapest_of_all_sets():
+    spec, result = solved("depots.json")
+    rent, capacity, demand, freight = map(np.array, spec["data"].values())
+    rows = np.vstack([np.kron(np.eye(4), np.ones(5)), -np.kron(np.ones(4), np.eye(5))])
+    plans = {
+        opened: linprog(freight.ravel(), rows, [*capacity * opened, *-demand]) for opened in product((0, 1), repeat=4)
+    }
+    cost, opened = min((plan.fun + rent @ opened, opened) for opened, plan in plans.items() if plan.success)
+    assert (result.verdict, result.fun, result.solution["opened"]) == ("optimal", pytest.approx(cost), list(opened))
+
+
+def test_the_kiln_takes_the_best_fuel_and_order():
+    spec, result = solved("either-or.json")
+    plans = [
+        (price + 40 * (bowls + hours[0]) + 25 * (tiles + hours[1]), fuel)
+        for fuel, price, hours in zip(spec["variables"][2]["choices"], *spec["data"].values(), strict=True)
+        for bowls, tiles in ((2, 2 + hours[0]), (hours[1], 0))
+    ]
+    cost, fuel = min(plans)
+    assert (result.verdict, result.fun, result.solution["fuel"]) == ("optimal", pytest.approx(cost), fuel)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,8 +35,11 @@ class Block(NamedTuple):
     def element_names(self) -> Sequence[str]:
         if self.names or not self.shape:
             return self.names or [self.name]
-        axes = (map(str, range(length)) for length in self.shape)
-        return [f"{self.name}[{indices}]" for indices in map(",".join, product(*axes))]
+        names = [f"{self.name}["]
+        for length, mark in zip(self.shape, "," * (len(self.shape) - 1) + "]", strict=True):
+            indices = [f"{index}{mark}" for index in range(length)]
+            names = [start + index for start in names for index in indices]
+        return names
 
     def entries(self, point: Floats) -> Iterable[tuple[str, Any]]:
         """Its part of a solution."""
