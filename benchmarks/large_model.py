@@ -47,7 +47,7 @@ def by_highspy(data: dict[str, Any]) -> float:
     use = data["use"]
     matrix = csr_array((use["values"], (use["rows"], use["columns"])), shape=use["shape"])
     rows, size = matrix.shape
-    solver, none = highspy.Highs(), np.zeros(0, np.int32)
+    solver, none = highspy.Highs(), np.zeros(0, np.int32)  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     solver.addCols(size, -np.array(data["profit"]), np.zeros(size), np.ones(size), 0, none, none, np.zeros(0))
     solver.addRows(rows, np.full(rows, -np.inf), data["stock"], matrix.nnz, matrix.indptr, matrix.indices, matrix.data)

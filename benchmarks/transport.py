@@ -50,7 +50,7 @@ def by_frogleap(problem: Problem) -> Floats:
 
 def by_highspy(problem: Problem) -> Floats:
     size, count = len(problem.supply), problem.cost.size
-    solver = highspy.Highs()
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     solver.setOptionValue("output_flag", False)
     none, columns = np.zeros(0, np.int32), np.arange(count, dtype=np.int32)
     solver.addCols(count, problem.cost.ravel(), np.zeros(count), np.full(count, np.inf), 0, none, none, np.zeros(0))

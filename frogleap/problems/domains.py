@@ -28,7 +28,7 @@ class Domains:
     logarithmic: Flags
     listed: Mapping[int, Floats]  # by the variable's position: its values, rising
     # Both of these go from 0 in steps of 1.
-    unordered: Flags = field(default=None)  # type: ignore[assignment]  # it stands for one of its `choices`
+    unordered: Flags = field(default=None)  # type: ignore[arg-type]  # it stands for one of its `choices`
     permutations: list[range] = field(default_factory=list)  # the positions of each
 
     def __post_init__(self) -> None:
@@ -51,7 +51,7 @@ class Domains:
     @property
     def open(self) -> Flags:
         """Where a bound is missing."""
-        return np.isinf(self.lower) | np.isinf(self.upper)  # type: ignore[no-any-return]
+        return np.isinf(self.lower) | np.isinf(self.upper)
 
     def ranges(self) -> Range:
         """What an index made of these variables can be."""

@@ -1,8 +1,8 @@
 """Reads a point that is given as a list or by name, and checks a starting point against the domains."""
 
 import math
+import sys
 from collections.abc import Iterator, Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,11 @@ def _number(value: Any, block: Block, field: str) -> float:
         if value not in block.choices:
             raise SpecError(FieldError(field, unknown("choice", value, block.choices[:_SUGGESTED_FROM])))
         return float(block.choices.index(value))
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= 1.7976931348623157e308:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.integer | np.floating)
+        or not abs(value) <= sys.float_info.max
+    ):
         message = (
             f"Must be a finite number; received {shown(value)}. Write one such as 2.5, without quotes or brackets."
         )

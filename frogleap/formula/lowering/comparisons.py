@@ -1,7 +1,7 @@
 """A constraint's tree -> the residuals that must not be positive, or must be zero."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Comparison:
         sizes = sizes_of(view.dims, frame.count)
         rows = np.repeat(np.arange(frame.count), sizes)
         within = np.arange(len(rows)) - view.starts[rows]
-        columns = [
+        columns: list[Any] = [
             within // steps[rows] % lengths[rows] for lengths, steps in zip(view.dims, view.strides, strict=True)
         ]
         while frame.parent:

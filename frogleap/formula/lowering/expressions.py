@@ -9,7 +9,7 @@ from frogleap.formula.lowering.frames import Frame, Misfit, Value
 from frogleap.formula.lowering.indexing import Entry, Pick, Span
 from frogleap.formula.lowering.scope import Scope
 from frogleap.formula.lowering.sparse import Sparse
-from frogleap.formula.lowering.steps import Steps, Walk, each
+from frogleap.formula.lowering.steps import Steps, each
 from frogleap.formula.syntax import tree
 from frogleap.formula.syntax.parser import parse
 from frogleap.formula.syntax.tree import FormulaError, Link, Tree, shortened
@@ -19,15 +19,15 @@ from frogleap.limits import DEFAULT_LIMITS
 _TAKING_SPARSE = ("sum", "len", "shape", "transpose", "dot", "matmul")
 
 
-class Lowering(Walk):
+class Lowering(long_sums.Reader):
     def __init__(self, scope: Scope) -> None:
         super().__init__()
         self.scope = scope
         self._has_sparse = any(hasattr(datum, "tocoo") for datum in scope.data.values())
         self.root = Frame(scope.graph)
         # The definitions being read, outermost first. After an error, the last is the one that holds it.
-        self.open_definitions: dict[str, None] = {}
-        self.columns: dict[Tree, Value] = {}  # the leaves of a long sum's patterns that differ from term to term
+        self.open_definitions = {}
+        self.columns = {}
         self._values: dict[str | float, Value | Sparse] = {}
         self._methods: dict[type, Callable[[Any, Frame], Steps[Value | Sparse]]] = {
             tree.Unary: self._unary,
@@ -112,7 +112,7 @@ class Lowering(Walk):
         if self._has_sparse and all(link.operator != tree.CENTRE_DOT for link in product.links):
             for operand in (product.first, *(link.operand for link in product.links)):
                 self.as_stored(operand)
-        value = yield product.first, frame
+        value: Any = yield product.first, frame
         before, previous = product.first, Link("*", product.position, product.first)
         for link in product.links:
             right = yield link.operand, frame
@@ -130,7 +130,7 @@ class Lowering(Walk):
             self.at(link.position)
             value = (_operated if self._has_sparse else calls.operate)(frame, link.operator, value, right)
             before, previous = previous.operand, link
-        return value
+        return value  # type: ignore[no-any-return]
 
     def _comparisons(self, chain: tree.Comparisons, frame: Frame) -> Steps[Value]:
         left = yield chain.first, frame
