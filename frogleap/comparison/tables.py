@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from frogleap.common.quoting import csv_text, markdown_text
 from frogleap.comparison.report import Report, Result, Tally
 
 _RESULT_COLUMNS = (
@@ -13,8 +14,6 @@ _RESULT_COLUMNS = (
     *("mean", "std", "median", "best", "worst", "success_rate", "rank"),
 )
 _TEST_COLUMNS = ("verdict", "p_value", "mann_whitney_verdict", "mann_whitney_p_value")
-# Where a spreadsheet would start a formula. Some locales split cells at a semicolon.
-_FORMULA_START = re.compile(r"""(^|;)(?=[\s"]*[=+\-@＝＋－＠])""")
 _LATEX_ESCAPES = str.maketrans(
     {character: f"\\{character}" for character in "&%$#_{}"}
     | {character: f"{{{character}}}" for character in "[]*"}  # these would be read as arguments of the row's \\
@@ -39,7 +38,7 @@ def as_csv(report: Report) -> str:
         test = tests.get((result.problem, result.algorithm))
         cells = [getattr(result, column) for column in _RESULT_COLUMNS]
         cells += [getattr(test, column, None) for column in _TEST_COLUMNS]
-        writer.writerow(_FORMULA_START.sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in cells)
+        writer.writerow(csv_text(cell) if isinstance(cell, str) else cell for cell in cells)
     return output.getvalue()
 
 
@@ -87,7 +86,7 @@ def _latex_number(value: float) -> str:
 
 
 _MARKDOWN = _Style(
-    text=lambda text: re.sub(r"[\\`*_\[\]|~$]", r"\\\g<0>", text.replace("&", "&amp;")).replace("<", "&lt;"),
+    text=markdown_text,
     number=short_number,
     bold="**%s**",
     plus_minus="±",

@@ -11,6 +11,7 @@ from frogleap.tables.rows import MOST_COLUMNS
 
 _WORD = re.compile(r'"[^"]*"(?!\S)|[^ \t\u3000]+')
 _PHRASE = re.compile(r'"[^"]*"(?!\S)|[^ \t\u3000]+(?: [^ \t\u3000"][^ \t\u3000]*)*')
+_STAMPED_WORD = re.compile(rf"[0-9][-/.0-9]{{5,9}} [0-9]+:[^ \t]+(?: [AP]M)?|{_WORD.pattern}")  # a date with its time
 _NAME = re.compile(r"[^ \t\u3000]+(?: (?:\([^)]*\)|\[[^]]*\]|/ [^ \t\u3000]+))?")  # with its unit
 
 Span = tuple[int, int]
@@ -39,6 +40,8 @@ def aligned_splitter(head: list[str], first_table: bool) -> Callable[[str], list
     pattern, block = _WORD, by_words
     if by_phrases and _phrases_are_cells(lines, by_words, by_phrases):
         pattern, block = _PHRASE, by_phrases
+    elif len(_STAMPED_WORD.findall(lines[block.start])) == len(words_of(_line_above(lines, block))) < len(block.kinds):
+        pattern = _STAMPED_WORD
     rows = [list(pattern.finditer(line)) for line in lines[_top(lines, block) : _bottom(lines, block)]]
     usual = max(len(pattern.findall(line)) for line in lines[block.start : block.stop])
     # The best run may lack a column that is mostly empty.

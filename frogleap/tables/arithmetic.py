@@ -24,9 +24,10 @@ NO_MATCH = Match(0.0, 1.0)
 
 def last_places(values: Floats) -> Floats:
     """What one in the last written place is worth: 0.01 for 2.33, and 1 for whole numbers."""
-    places: Floats = np.full(values.shape, 10.0**-_MOST_DECIMALS) * np.maximum(np.abs(np.nan_to_num(values)), 1e-300)
+    values = np.nan_to_num(values)
+    places: Floats = 10.0**-_MOST_DECIMALS * np.maximum(np.abs(values), 1e-300)
     for decimals in range(_MOST_DECIMALS, -1, -1):
-        scaled = np.nan_to_num(values) * 10.0**decimals
+        scaled = values * 10.0**decimals
         places[np.abs(scaled - np.round(scaled)) <= 1e-13 * np.abs(scaled)] = 10.0**-decimals
     return places
 

@@ -1,9 +1,11 @@
 """Finds the heart of a table among titles and details: the best run of rows that hold the same kinds of cells."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from frogleap.tables.cells import EMPTY, GAP, TEXT, VALUES, count_filled, count_values
+
+_HEADER_WEIGHT = 2.5  # as much as a row of data
 
 
 @dataclass
@@ -18,20 +20,32 @@ class Block:
         return [column for column, kind in enumerate(self.kinds) if kind in VALUES]
 
 
-def best_block(rows: Sequence[str], first_table: bool = False) -> Block | None:
-    """`rows` are strings of kinds. With `first_table`, a later header ends the search."""
+def best_block(rows: Sequence[str], first_table: bool = False, apart: Collection[int] = ()) -> Block | None:
+    """`rows` are strings of kinds; `apart` are those below an empty one. With `first_table`, a header ends it."""
     blocks: list[Block] = []
     for index, kinds in enumerate(rows):
         if not count_values(kinds):
-            if first_table and blocks and kinds.count(TEXT) == count_filled(kinds) > 1:
+            if first_table and blocks and _are_names(kinds):
                 break
             continue
         merged = _merged(blocks[-1].kinds, kinds) if blocks and blocks[-1].stop == index else None
-        if merged is None:
+        if merged is None or (blocks[-1].start == index - 1 and len(rows[index - 1]) < len(kinds)):
+            merged = None  # a short first row is rather a count of those that follow
             blocks.append(Block(index, index, kinds))
         block = blocks[-1]
         block.stop, block.kinds, block.weight = index + 1, merged or kinds, block.weight + _weight(kinds)
+    first_names = next((index for index, kinds in enumerate(rows) if _are_names(kinds)), None)
+    for block in blocks:
+        above = block.start - 1
+        # Names amid a list of details head nothing, unless no other names come before them.
+        fits = above >= 0 and _are_names(rows[above]) and len(rows[above]) >= len(block.kinds.rstrip())
+        if fits and (above in apart or above == first_names):
+            block.weight += min(2 * block.weight, _HEADER_WEIGHT)
     return max(blocks, key=lambda block: block.weight, default=None)
+
+
+def _are_names(kinds: str) -> bool:
+    return kinds.count(TEXT) == count_filled(kinds) > 1
 
 
 def _weight(kinds: str) -> float:

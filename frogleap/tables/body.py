@@ -10,7 +10,7 @@ from frogleap.tables.layout import Layout
 from frogleap.tables.omissions import Omissions, Reason
 from frogleap.tables.options import Options, unreadable
 from frogleap.tables.rows import Row, filled_width, is_decoration
-from frogleap.tables.texts import SEPARATOR, Texts
+from frogleap.tables.texts import Texts
 from frogleap.tables.words import summary_named
 
 _CHUNK_CELLS = 20_000
@@ -45,7 +45,7 @@ class Body:
 
     def pack(self) -> None:
         for column, cells in zip(self.columns, zip(*self._latest, strict=True), strict=False):
-            column.chunks.append(SEPARATOR.join(cells))
+            column.add_chunk(cells)
         self._latest = []
 
     def row(self, index: int) -> Row:
@@ -116,7 +116,9 @@ class BodyReader:
             self._is_apart = True
             if any(character.isalnum() for character in "".join(row.cells)):
                 self.left_out.add(row, "remark")
-        elif not self.body.rows and not count_values(values) and self._holds_units(row, values):
+        elif (beside := summary_named(" ".join(row.cells[self.width : self.width + 9]))) and beside.alone:
+            self.left_out.add(row, "total" if beside.family == "total" else "statistic")
+        elif not self.body.rows and self._holds_units(row, values):
             self._headers.append(_trimmed(row.cells))
             self.left_out.add(row, "units")
         elif self._starts_another_table(row, kinds, values):
@@ -136,6 +138,8 @@ class BodyReader:
 
     def _holds_units(self, row: Row, values: str) -> bool:
         cells = [row.cells[column] for column in self.columns if column < len(row.cells)]
+        if count_values(values):  # a plain number has the unit 1
+            return TEXT in values and are_units([cell for cell in cells if cell.strip() != "1"])
         if set(values) <= {GAP, EMPTY} and self.columns[0] > 0 and row.cells[0].strip(" -"):
             return False  # a label with gaps
         return (are_units(cells) and len(row.cells) > self.columns[-1]) or values.count(TEXT) > 1

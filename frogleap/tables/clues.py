@@ -35,7 +35,7 @@ class Clues:
 def find_clues(labels: Sequence[Texts], key: Texts | None, key_gaps: NDArray[np.bool_]) -> Clues:
     """`key` is the table's first column if that holds numbers, and `key_gaps` flags the rows where it has none."""
     count = len(key_gaps)
-    short = [texts for texts in labels if sum(map(len, texts.chunks)) <= _LONGEST_MEAN_LABEL * count][:_MOST_COLUMNS]
+    short = [texts for texts in labels if texts.size <= _LONGEST_MEAN_LABEL * count][:_MOST_COLUMNS]
     words: dict[int, Summary] = {}
     unlabelled = key_gaps.copy() if 2 * key_gaps.sum() < count else np.zeros(count, bool)
     for texts in short:
@@ -44,7 +44,7 @@ def find_clues(labels: Sequence[Texts], key: Texts | None, key_gaps: NDArray[np.
             words = found | {
                 index: word for index, word in words.items() if index not in found or word.family == "total"
             }
-        empty = np.fromiter((not text for text in texts), bool, count)
+        empty = texts.empty_cells()
         # A column that is often empty holds remarks, or names a group in its first row only.
         if 2 * empty.sum() < count and (texts is short[0] or _names_groups(short[0])):
             unlabelled |= empty

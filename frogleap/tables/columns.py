@@ -1,6 +1,5 @@
 """The rows of a table -> its numbers, dates and labels, less totals and whatever else is not data."""
 
-import re
 from collections import Counter
 from collections.abc import Collection
 
@@ -12,17 +11,16 @@ from frogleap.tables.arithmetic import Floats
 from frogleap.tables.body import Body, check_size
 from frogleap.tables.cells import DATE, EMPTY, GAP, NUMBER, QUANTITY, TEXT, kind_of, kinds_of
 from frogleap.tables.clues import find_clues
-from frogleap.tables.dates import Dates, counted_days, days_of_digits
 from frogleap.tables.layout import Layout
 from frogleap.tables.names import Column, chosen_among, names_for
 from frogleap.tables.numbers import Numbers, settle_marks
 from frogleap.tables.omissions import Omissions, Reason, listed_rows
 from frogleap.tables.options import Options, unreadable
 from frogleap.tables.summaries import find_summaries
+from frogleap.tables.timelines import DATE_HEADER, Dates, counted_days, days_of_digits
 
 _SUMMED_COLUMNS = 12
 _MOST_NOTED_COLUMNS = 20
-_DATE_HEADER = re.compile(r"date|datum|fecha|data\b|\bday\b|yyyy|дата|日付|日期", re.IGNORECASE)
 _STAND_INS = (-999, -9999, -99999, -999.9, -999.25, -999.99, -9999.9)
 
 
@@ -112,7 +110,7 @@ class Columns:
         values = self.values[position] = np.where(self.kept, numbers.values, np.nan)
         title = shown(numbers.header)
         if (days := days_of_digits(values)) is not None:
-            if _DATE_HEADER.search(numbers.header):
+            if DATE_HEADER.search(numbers.header):
                 counted = counted_days(numbers.header, days, np.zeros(len(days)), self.notes)
                 self.values[position], self.origins[position] = counted
             else:
@@ -135,7 +133,7 @@ class Columns:
         for position in positions[max(room, 0) :]:
             self._give_up(position, "Its dates would make more numbers than max_data_values allows.")
         dates = {
-            at: Dates(self.title(at), self.body.columns[at], self.body.rows, self.kept)
+            at: Dates(self.title(at), self.body.columns[at], self.body.rows, self.kept, self.options.dates)
             for at in positions[: max(room, 0)]
         }
         proven = {column.proven_order() for column in dates.values()} - {None}

@@ -8,10 +8,20 @@ from itertools import islice
 from frogleap.errors import SpecError
 from frogleap.tables.aligned import aligned_splitter, words_of
 from frogleap.tables.blocks import best_block
-from frogleap.tables.cells import TEXT, VALUES, count_values, kinds_of
+from frogleap.tables.cells import TEXT, VALUES, count_values, kind_of, kinds_of
 from frogleap.tables.decoding import Text
 from frogleap.tables.options import Options
-from frogleap.tables.rows import NO_DELIMITER, SAMPLE_ROWS, Row, Source, filled_rows, is_decoration, records_of
+from frogleap.tables.rows import (
+    NO_DELIMITER,
+    SAMPLE_ROWS,
+    Row,
+    Source,
+    filled_rows,
+    filled_width,
+    first_rows,
+    is_decoration,
+    records_of,
+)
 
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}  # the first wins a tie
 _STATED_DELIMITER = re.compile(r'"?sep=([^\w"])"?[,;\t]*', re.IGNORECASE)
@@ -34,6 +44,24 @@ def text_source(text: Text, options: Options, notes: list[str]) -> Source:
     )
 
 
+def cut_again(source: Source, notes: list[str]) -> Source:
+    """A CSV file that a spreadsheet has taken for one column, and saved so, still has its delimiters in the cells."""
+    sample = first_rows(source.rows()) if source.delimiter in (None, NO_DELIMITER) else []
+    if len(sample) < 2 or any(filled_width(row.cells) > 1 for row in sample):
+        return source
+    head = [row.cells[0] for row in sample]
+    delimiter = _sniffed(head, [])
+    if delimiter in (" ", NO_DELIMITER) or not any(delimiter in line and kind_of(line) == TEXT for line in head):
+        return source
+    notes.append("Each row stood in a single cell, and was cut at its delimiters.")
+
+    def rows() -> Iterator[Row]:
+        for row in source.rows():
+            yield row._replace(cells=next(records_of([row.cells[0].replace("\n", " ")], delimiter)) or [""])
+
+    return Source(rows, delimiter)
+
+
 def _head(text: Text, skip: int) -> list[str]:
     lines, size = [], 0
     for line in islice(text.lines(), min(skip, len(text.content)), min(skip, len(text.content)) + SAMPLE_ROWS):
@@ -47,7 +75,7 @@ def _head(text: Text, skip: int) -> list[str]:
 def _sniffed(head: list[str], notes: list[str]) -> str:
     present = [mark for mark in DELIMITERS.values() if mark == " " or any(mark in line for line in head)]
     scores = {delimiter: _score(head, delimiter) for delimiter in (*present, NO_DELIMITER)}
-    best = max(scores, key=scores.__getitem__)
+    best = max(scores, key=scores.__getitem__) if any(scores.values()) else NO_DELIMITER
     if best == NO_DELIMITER and scores.get(","):
         notes.append("The file was read as one column, since its header has one name. If not, set `delimiter`.")
     return best

@@ -1,7 +1,6 @@
 """Tells a header from titles, details, units and data, going up from the heart of the table."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -84,9 +83,11 @@ class Top:
         kinds = self._kinds(index)
         if TEXT in kinds:  # a spoilt cell, after a good first one
             return self.kinds[index][0] in VALUES and self.columns[0] == 0
-        is_wide = len(self.rows[index].cells) > self.columns[-1] and not self.rows[index + 1].apart
+        if len(self.rows[index].cells) <= self.columns[-1]:
+            return False
+        goes_on = not self.rows[index + 1].apart
         return 2 * count_values(kinds) > len(kinds) or (
-            is_wide and bool(kinds.strip()) and not are_units(self._cells(index))
+            goes_on and bool(kinds.strip()) and not are_units(self._cells(index))
         )
 
     def _has_names(self, index: int) -> bool:
@@ -99,6 +100,14 @@ class Top:
 
     def _is_spoilt_data(self, index: int) -> bool:
         """Words such as `broken` in every column of values, in a row that goes on from those above it."""
+        if (
+            not any(map(self._has_names, range(max(index - 100, 0), index)))
+            and len(self.block.kinds) > 1
+            and index < 100
+        ):
+            return False  # there is no other header
+        if count_values(self.kinds[index][len(self.block.kinds) :]) and index and self._has_names(index - 1):
+            return True  # a stray delimiter has pushed its numbers to the right
         if self.columns[0] == 0 and len(self.columns) > 1 and len(set(self._cells(index))) > 1:
             return False
         shape = label_shape(self.rows[index].cells[0])
@@ -123,14 +132,15 @@ class Top:
     def _leads_to(self, named: int, first: int) -> bool:
         """Whether these names head the data, and are not one line in a list of details further up."""
         between = range(named + 1, first)
-        details = [at for at in between if count_values(self._kinds(at)) and not summary_named(self.rows[at].cells[0])]
+        details = [at for at in between if count_values(self._kinds(at)) and TEXT in self._kinds(at)]
+        details = [at for at in details if self.rows[first].apart or not summary_named(self.rows[at].cells[0])]
         is_pair = filled_width(self.rows[named].cells) == 2
         in_list = is_pair and named > 0 and not self.rows[named].apart and count_filled(self.kinds[named - 1]) == 2
         if is_pair and len(self.columns) > 2 and (in_list or between or self.rows[first].apart):
             return False
         if details:
             fills_all = EMPTY not in self._kinds(named) and not self.rows[named + 1].apart
-            return len(details) == 1 and fills_all and not in_list and not self._is_even(self._cells(details[0])[1:])
+            return len(details) == 1 and fills_all and not in_list and not self._is_even(details[0])
         return not (in_list and any(count_filled(self.kinds[at]) == 1 for at in between))
 
     def _among_names(self, earliest: int, lowest: int) -> Header:
@@ -185,17 +195,31 @@ class Top:
         numbers = [number_in(cell) for cell in cells]
         others = [[number_in(cell) for cell in self._cells(at)[-len(cells) :]] for at in below]
         if all(map(_is_year, numbers)) and len(set(numbers)) == len(numbers):
-            return sum(all(map(_is_year, row)) for row in others) * 2 < len(others)
+            alike = [row for row in others if all(map(_is_year, row))]
+            if _step(numbers) in (1, 5, 10):
+                alike = [row for row in alike if _step(row) == _step(numbers)]
+            if 2 * len(alike) < len(others):
+                return True
         if named is not None and self._leads_to(named, index) and not corner_is_empty:
             return False
         rises = all(left < right for left, right in pairwise(numbers))
-        has_corner = self.columns[0] > 0 and self._is_even(cells)
-        return (corner_is_empty and rises) or (has_corner and not any(self._is_even(self._cells(at)) for at in below))
+        if corner_is_empty or self.columns[0] == 0 or len(numbers) < 2 or not below:
+            return corner_is_empty and rises
+        corner, *shapes = (label_shape(self.rows[at].cells[0]) for at in (index, *below))
+        if len(shapes) > 1 and set(shapes).isdisjoint({"", corner}) and not summary_named(self.rows[index].cells[0]):
+            return rises  # its label is not one of theirs
+        step = _step(numbers)
+        return step > 0 and (len(numbers) > 2 or numbers == [1, 2]) and not any(_step(row) == step for row in others)
 
-    @staticmethod
-    def _is_even(cells: Sequence[str]) -> bool:
-        steps = Counter(round(number_in(right) - number_in(left), 9) for left, right in pairwise(cells))
-        return len(cells) > 2 and len(steps) == 1 and min(steps) > 0
+    def _is_even(self, index: int) -> bool:
+        numbers = [number_in(cell) for cell in self._cells(index)[1:]]
+        return len(numbers) > 2 and _step(numbers) > 0
+
+
+def _step(numbers: Sequence[float]) -> float:
+    """From each number to the next, or 0 if the steps differ."""
+    steps = {round(right - left, 9) for left, right in pairwise(numbers)}
+    return steps.pop() if len(steps) == 1 else 0
 
 
 def _is_year(number: float) -> bool:

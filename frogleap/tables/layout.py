@@ -45,7 +45,7 @@ def find_layout(source: Source, options: Options, notes: list[str]) -> Layout:
         stated = [without(row, beside) for row in stated]
         rows = [row for row in (without(row, beside) for row in rows) if filled_width(row.cells)]
     kinds = [kinds_of(row.cells) for row in rows]
-    if not (block := best_block(kinds, first_table=bool(stated))):
+    if not (block := best_block(kinds, bool(stated), {index for index, row in enumerate(rows) if row.apart})):
         found = f"there is none from row {sample[0].number} on" if sample else "the file is empty"
         raise unreadable(f"A table needs a column of numbers, but {found}. Send a header with numbers below it.")
     data = rows[block.start : block.stop]
@@ -68,7 +68,7 @@ def find_layout(source: Source, options: Options, notes: list[str]) -> Layout:
         )
         names = ["", *names]
     elif header.doubtful:
-        notes.append(f"Row {header.rows[0].number} was taken for the header. If it is data, set `header_row` to 0.")
+        notes.append(f"The header in row {header.rows[0].number} holds numbers. If it is data, set `header_row` to 0.")
     return Layout(source, header, names, block.kinds[: len(names)].ljust(len(names)), beside, spaced)
 
 

@@ -22,7 +22,9 @@ class Options(BaseModel):
         default=None, description="Keep a cell without a number as null, drop its row, or refuse the file"
     )
     matrix: str | None = Field(default=None, max_length=60, description="Give the numbers as one matrix of this name")
-    dates: Literal["day_first", "month_first"] | None = Field(default=None, description="How to read 01/02/2024")
+    dates: Literal["day_first", "month_first", "year_first"] | None = Field(
+        default=None, description="How to read 01/02/24"
+    )
     keep_rows: list[PositiveInt] = Field(default=[], max_length=1_000, description="Data, though they look like totals")
     skip_rows: list[PositiveInt] = Field(default=[], max_length=1_000, description="Rows to leave out")
 

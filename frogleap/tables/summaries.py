@@ -23,6 +23,8 @@ _MOST_STATISTICS = 5_000
 _LEVELS = 30  # how many groups back a total may reach, unless it reaches the start
 _ALL_STATISTICS: tuple[Family, ...] = ("mean", "spread", "order", "count")
 
+Scope = tuple[int, int, Floats]  # a stretch of data: its start, and the count and sums of its rows
+
 
 @dataclass
 class Findings:
@@ -56,11 +58,11 @@ def _judge_stragglers(
     """A few last rows, below the only total or the only empty row, such as a rate of tax."""
     ends = {*breaks, *(index + 1 for index in findings.left_out)}
     start = min(ends, default=0)
-    if not max(count - _EDGE, count / 2) <= start < count:
+    if not max(count - _EDGE, 2) <= start < count or len(set(breaks)) > 1:
         return
     for index in range(start, count):
         if index not in findings.left_out and index not in kept:
-            if clues.is_unlike(index) or index in clues.words:
+            if 2 * start >= count and (clues.is_unlike(index) or index in clues.words):
                 findings.left_out[index] = "statistic" if index in clues.words else "below the table"
             elif clues.labels is not None and not clues.is_like(index):
                 findings.suspects.add(index)
@@ -126,8 +128,8 @@ class _Scan:
             self._groups.append((position, before, self.running[position] - self._removed))
             del self._groups[1:-_LEVELS]
 
-    def _scopes(self, position: int) -> list[tuple[int, int, Floats]]:
-        """The start, count and sums of each stretch of data that this row might close, the shortest first."""
+    def _scopes(self, position: int) -> list[Scope]:
+        """Those that this row might close, the shortest first."""
         count, sums = position - len(self.found), self.running[position] - self._removed
         return [(start, count - before, sums - base) for start, before, base in self._groups[::-1] if count > before]
 
@@ -146,7 +148,7 @@ class _Scan:
             return reason
         return self._judge_plain(position, index, scopes)
 
-    def _sum(self, position: int, scopes: list[tuple[int, int, Floats]], fewest: int) -> Match:
+    def _sum(self, position: int, scopes: list[Scope], fewest: int) -> Match:
         best = NO_MATCH
         for _, count, sums in scopes:
             if count >= fewest and best.share < 1:
@@ -154,7 +156,7 @@ class _Scan:
                 best = max(best, match, key=lambda each: each.share)
         return best
 
-    def _statistic(self, position: int, scopes: list[tuple[int, int, Floats]], families: Sequence[Family]) -> Match:
+    def _statistic(self, position: int, scopes: list[Scope], families: Sequence[Family]) -> Match:
         """Of the last group, or at the end of all data."""
         at_end = position >= len(self.values) - _EDGE
         starts = {scopes[0][0]} if scopes[0][1] <= _ALWAYS_TRIED else set()
@@ -165,7 +167,7 @@ class _Scan:
                 best = max(best, statistic_match(self.values[position], terms, families), key=lambda each: each.share)
         return best
 
-    def _judge_named(self, position: int, index: int, scopes: list[tuple[int, int, Floats]]) -> Reason | None:
+    def _judge_named(self, position: int, index: int, scopes: list[Scope]) -> Reason | None:
         family, alone = self.clues.words[index]
         reason: Reason = "total" if family == "total" else "statistic"
         match = self._sum(position, scopes, fewest=1) if family == "total" else NO_MATCH
@@ -187,7 +189,7 @@ class _Scan:
         row, terms = self.values[position], np.nan_to_num(self._terms(0, position))
         return len(terms) > 2 and bool((row > 2 * np.abs(terms).max(axis=0))[np.isfinite(row)].all())
 
-    def _judge_unlike(self, position: int, scopes: list[tuple[int, int, Floats]]) -> Reason | None:
+    def _judge_unlike(self, position: int, scopes: list[Scope]) -> Reason | None:
         is_last = position == len(self.values) - 1
         match = self._sum(position, scopes, fewest=1 if self.found else 2)
         if match.share == 1 and match.chance < _POSSIBLE:
@@ -205,7 +207,7 @@ class _Scan:
             self.suspects.append(position)
         return None
 
-    def _judge_plain(self, position: int, index: int, scopes: list[tuple[int, int, Floats]]) -> Reason | None:
+    def _judge_plain(self, position: int, index: int, scopes: list[Scope]) -> Reason | None:
         row, is_last = self.values[position], position == len(self.values) - 1
         is_like = self.clues.is_like(index)
         for start, count, sums in (scopes[0], scopes[-1]):
@@ -216,7 +218,7 @@ class _Scan:
             if not is_whole and not (is_last and self.clues.labels is not None):
                 continue
             chance = chance_of_sum(np.where(agree, row, np.nan), self._terms(start, position), self.places)
-            if not is_like and chance < _BEYOND_CHANCE * (1 if is_last and count > 2 else 1e-3):
+            if not is_like and chance < self._enough(position, count):
                 return "total"
             if self.trusting and is_whole and chance < 0.5 and not self._is_like_its_terms(position, index):
                 self.trusted.append(chance)
@@ -224,16 +226,26 @@ class _Scan:
             if is_last and is_whole and chance < _UNLIKELY:
                 self.suspects.append(position)
         if position >= len(self.values) - _EDGE and not is_like and scopes[-1][1] > 2:
-            follows = position - 1 in self.found
-            match = self._statistic(position, scopes, _ALL_STATISTICS if follows else ("mean",))
-            has_more_digits = bool((last_places(row) < self.places).any())
-            if (
-                match.share == 1
-                and match.chance < (_UNLIKELY if follows else _BEYOND_CHANCE * 10)
-                and (follows or has_more_digits)
-            ):
-                return "statistic"
+            return self._judge_plain_statistic(position, scopes)
         return None
+
+    def _judge_plain_statistic(self, position: int, scopes: list[Scope]) -> Reason | None:
+        """One that follows another, or a mean, which has more digits than its terms."""
+        if position - 1 in self.found:
+            match, enough = self._statistic(position, scopes, _ALL_STATISTICS), _UNLIKELY
+        elif (last_places(self.values[position]) < self.places).any():
+            match, enough = self._statistic(position, scopes, ["mean"]), 10 * _BEYOND_CHANCE
+        else:
+            return None
+        return "statistic" if match.share == 1 and match.chance < enough else None
+
+    def _enough(self, position: int, count: int) -> float:
+        """The chance below which sums alone make a total."""
+        if position < len(self.values) - 1 or count < 3:
+            return _BEYOND_CHANCE / 1_000
+        has_odd_gap = (np.isnan(self.values[position]) & np.isfinite(self.values[:position]).all(axis=0)).any()
+        # Without labels, a total has no other way to show.
+        return _BEYOND_CHANCE * (20 if has_odd_gap or self.clues.labels is None else 1)
 
     def _is_like_its_terms(self, position: int, index: int) -> bool:
         return self.clues.is_like(index) and self.clues.is_like(int(self.indices[position - 1]))

@@ -14,7 +14,7 @@ from frogleap.tables.body import BodyReader
 from frogleap.tables.cells import EMPTY, GAP, TEXT
 from frogleap.tables.columns import Columns
 from frogleap.tables.decoding import decoded
-from frogleap.tables.delimiters import text_source
+from frogleap.tables.delimiters import cut_again, text_source
 from frogleap.tables.layout import find_layout
 from frogleap.tables.matrix import is_total_of, names_rows
 from frogleap.tables.names import Column, names_for
@@ -62,7 +62,7 @@ def read_table(
     content = unpacked(content, most_unpacked_bytes)
     sheet = read_sheet(content, options.sheet, most_unpacked_bytes, notes) if is_workbook(content) else None
     source = sheet.source if sheet else text_source(decoded(content, options.encoding, notes), options, notes)
-    layout = find_layout(source, options, notes)
+    layout = find_layout(source if options.delimiter else cut_again(source, notes), options, notes)
     left_out = Omissions()
     body = BodyReader(layout, options, limits, left_out, notes).read()
     columns = Columns(body, layout, options, left_out, notes)
@@ -165,7 +165,7 @@ def _labels(columns: Columns) -> dict[str, list[str]]:
         for at in columns.reasons
         if columns.kinds[at] == TEXT or (columns.kinds[at] not in (EMPTY, GAP) and not columns.chosen)
     ]
-    sizes = {at: sum(map(len, columns.body.columns[at].chunks)) for at in positions}
+    sizes = {at: columns.body.columns[at].size for at in positions}
     room, labels = _MOST_LABEL_BYTES, {}
     for position in sorted(positions, key=sizes.__getitem__):
         room -= sizes[position] + _BYTES_OF_A_STRING * len(columns.kept)

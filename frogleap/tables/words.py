@@ -22,12 +22,13 @@ november novembre noviembre novembro listopad listopada kasim ноябрь но�
 december dezember decembre diciembre dicembre dezembro grudzien grudnia aralik декабрь декабря joulukuuta prosinec
 """
 _SUMMARIES: dict[Family, str] = {
-    "total": """total totals subtotal subtotals grandtotal sum sums overall all tot ttl ytd σ ∑ summe summen gesamt
-        insgesamt gesamtsumme zwischensumme teilsumme endsumme gesamtergebnis ergebnis zusammen alle totaux somme
-        ensemble totales suma totale totali subtotale somma soma totais totaal subtotaal eindtotaal som summa totalt
-        delsumma ialt yhteensa razem ogolem lacznie celkem soucet spolu osszesen osszeg ukupno skupaj kokku kopa viso
-        toplam jumlah tong итого итог всего сумма разом всього усього общо укупно συνολο المجموع الإجمالي مجموع جمع
-        סהכ कुल योग รวม 合計 合计 総計 总计 總計 小計 小计 共计 总和 总数 汇总 集計 計 计 全体 합계 총계 소계 총합 계""",
+    "total": """total totals subtotal subtotals grandtotal sum sums overall all tot ttl ytd σ ∑ summe summen
+        gesamt insgesamt gesamtsumme zwischensumme teilsumme endsumme gesamtergebnis ergebnis zusammen alle
+        alles totaux somme ensemble totales suma totale totali subtotale somma soma totais totaal subtotaal
+        eindtotaal som summa totalt delsumma ialt yhteensa razem ogolem lacznie celkem soucet spolu osszesen
+        osszeg ukupno skupaj kokku kopa viso toplam jumlah tong итого итог всего сумма разом всього усього общо
+        укупно συνολο المجموع الإجمالي مجموع جمع סהכ कुल योग รวม 合計 合计 総計
+        总计 總計 小計 小计 共计 总和 总数 汇总 集計 計 计 全体 합계  총계 소계 총합 계""",
     "mean": """mean means average averages avg mittelwert mittel durchschnitt mw ø ⌀ moyenne moy media promedio medie
         gemiddelde gemiddeld medel medelvarde gennemsnit gjennomsnitt keskiarvo srednia prumer atlag ortalama среднее
         средняя середнє μεσος المتوسط ממוצע औसत 平均 平均値 平均值 均值 평균""",

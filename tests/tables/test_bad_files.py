@@ -39,6 +39,7 @@ def test_a_cell_that_is_no_number_is_named_if_gaps_are_refused(cell, row):
         ("t;y\n1;1,5\n2;2.5\n", 3, "another decimal mark"),
         ("t,y\n1,5 kg\n2,300 g\n", None, "in row 3 has another unit"),
         ('t,y\n1,"2\n3,4\n5,6\n', 2, "never closed"),
+        ("k,y\nSmith, John,2\nDoe,3\nRoe,4\n", 2, "3 cells"),
         ("t y z\n1 2 3\n4 5\n7 8 9\n", 3, "2 cells"),
     ],
 )

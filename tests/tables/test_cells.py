@@ -105,6 +105,7 @@ def test_a_mark_that_could_be_either_is_said_aloud(cells, delimiter, numbers):
 def test_says_what_may_not_be_the_number_that_it_seems():
     assert "If it marks a gap" in column("3", "-999", "5")[1]
     assert "If it holds dates" in column("20240131", "20240201")[1]
+    assert read_table(b"Monat;y\n12.2023;1\n02.2024;2\n").data["Monat"] == [0, 62]
     assert read_table(b"Datum,y\n20240131,1\n20240201,2\n").data["Datum"] == [0, 1]
 
 
@@ -147,6 +148,7 @@ def test_dates_count_days_from_the_earliest(cells):
     [
         (["2024-01", "2024-03"], [0, 60]),
         (["Jan 2024", "Mar 2024"], [0, 60]),
+        (["10.30.00", "10.30.45", "10.31.30"], [0, 45, 90]),
         (["08:00:00", "08:00:30.5"], [0, 30.5]),
         (["11:30 AM", "12:00 PM", "1:00 PM"], [0, 1800, 5400]),
         (["00:59.5", "01:00.0"], [0, 0.5]),
@@ -169,6 +171,8 @@ def test_months_count_days_and_times_count_seconds(cells, numbers):
         (["01/02/2024", "01/03/2024"], ";", [0, 29]),
         (["01.02.2024", "01.03.2024"], ",", [0, 29]),
         (["01/02/2024", "02/02/2024", "03/02/2024"], ",", [0, 1, 2]),
+        (["24-01-05", "24-01-06", "24-01-09"], ",", [0, 1, 4]),
+        (["13/01/24", "14/01/24"], ",", [0, 1]),
         (["11/01/2024", "12/01/2024", "01/02/2024"], ",", [0, 1, 21]),
     ],
 )
