@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from datetime import timedelta
+from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
 from fastapi import Depends, Request
@@ -17,8 +18,10 @@ from app.jobs.retention import keep_only
 from app.jobs.webhooks import Webhooks
 from app.settings import Settings
 from app.store.asynchronous import AsyncStore
+from app.store.batching import Batcher
 from app.store.changes import Changes
 from app.store.database import Database
+from app.store.jobs import add_jobs, find_whole_jobs
 from app.web.metrics import Metrics
 from app.web.offload import Offload
 
@@ -31,6 +34,9 @@ class Service:
         self.settings = settings
         self.database = Database(settings)
         self.store = AsyncStore(self.database, settings)
+        self.new_jobs = Batcher(partial(self.store.call, add_jobs, self.database))
+        self.whole_jobs = Batcher(partial(self.store.read, find_whole_jobs))
+        self.awaited_jobs = Batcher(partial(self.store.read, find_whole_jobs, only_if_ended=True))
         self.changes = Changes(self.database)
         self.external_runs = ExternalRuns(self.database)
         self.offload = Offload()
@@ -65,6 +71,7 @@ class Service:
             sweeper.stop()
             if self.waker:
                 self.waker.close()
+            self.offload.close()
             self.store.close()
             self.database.close()
 

@@ -88,6 +88,14 @@ class WaitingJobs:
             )
             raise ApiError(429, "too_many_waiting_jobs", detail, headers={"Retry-After": "5"})
 
+    def refusal_of_one(self, owner: str, connection: Connection) -> ApiError | None:
+        """The same for one job, in a transaction that others share."""
+        try:
+            self.admit(owner, 1, connection)
+        except ApiError as refusal:
+            return refusal
+        return None
+
     def _has_ample_room(self, owner: str, connection: Connection) -> bool:
         if time.monotonic() < self._has_room_until.get(owner, 0):
             return True

@@ -13,6 +13,7 @@ TASK = "frogleap.work"
 QUEUE = "frogleap"
 # A woken worker runs jobs until none is left, and the sweeper wakes more, so a large experiment needs no more.
 MOST_WAKE_UPS = 64
+_PAUSE_WHILE_BUSY_SECONDS = 0.2
 
 log = logging.getLogger(__name__)
 
@@ -114,10 +115,11 @@ class Waker:
         producer = self._celery.amqp.Producer(connection, auto_declare=False)
         count = reminders = 0
         while not self._closed:
-            if not count:
-                count = reminders - connection.default_channel.queue_declare(QUEUE).message_count
-            for _ in range(min(count, MOST_WAKE_UPS)):
+            unread = connection.default_channel.queue_declare(QUEUE).message_count
+            for _ in range(min(count or reminders - unread, MOST_WAKE_UPS - unread)):
                 self._celery.send_task(TASK, producer=producer, ignore_result=True)
+            if unread >= MOST_WAKE_UPS:  # so every worker is busy
+                time.sleep(_PAUSE_WHILE_BUSY_SECONDS)
             self.reachable, self.refusal = True, None
             with self._wanted:
                 self._wanted.wait_for(lambda: self._count or self._reminders or self._closed, timeout=5)

@@ -45,8 +45,8 @@ async def continue_job(
     id: Id, request: Request, service: TheService, owner: Owner, wait: Wait = 0, key: IdempotencyKey = None
 ) -> Response:
     """A new job with this one's spec, but for the fields that you send. It starts from this one's best point."""
-    parent = await whole_job(service, owner, id)
     body = await json_bytes(request)
+    parent = await whole_job(service, owner, id)
     spec, best = with_seed(parent.spec_document, parent.seed), parent.best_document
     size = len(body) + len(spec) + len(best or "")
     arguments = (body, key, parent.id, spec, best, service.settings.limits)

@@ -55,12 +55,12 @@ async def whole_job(service: Service, owner: str, job_id: str, wait: float = 0) 
     if wait:
         async with aclosing(service.changes.moments(job_id, wait)) as moments:
             async for _ in moments:
-                job = await service.store.read(store.find_whole_job, owner, job_id, only_if_ended=True)
+                job = await service.awaited_jobs.ask((owner, job_id))
                 if job is None:
                     raise not_found("job")
                 if job.finished_at:
                     return job
-    if job := await service.store.read(store.find_whole_job, owner, job_id):
+    if job := await service.whole_jobs.ask((owner, job_id)):
         return job
     raise not_found("job")
 
@@ -90,8 +90,10 @@ async def accept_job(
 ) -> Response:
     if (webhook := spec.columns["webhook"]) is not None:
         require_deliverable(webhook, owner, service.settings)
-    admit = partial(service.waiting_jobs.admit, owner, 1)
-    job_id = await service.store.call(store.add_job, service.database, owner, spec, idempotency, admit)
+    admit = partial(service.waiting_jobs.refusal_of_one, owner)
+    job_id = await service.new_jobs.ask(store.NewJob(owner, spec, idempotency, admit))
+    if isinstance(job_id, Exception):
+        raise job_id
     if not spec.columns["external"]:
         service.wake_workers()
     log.info("The job was accepted", extra={"job": job_id, "owner": owner})

@@ -62,7 +62,7 @@ def _sqlite_clock(*_: Any, **__: Any) -> str:
 
 def signal(connection: Connection, channel: Channel, payload: str = "") -> None:
     """Tell listeners, if and when the transaction commits."""
-    connection.info["signals"].append((channel, payload))
+    connection.info["signals"][channel, payload] = None
 
 
 def insert_for(dialect: str, table: Table) -> postgresql.Insert | sqlite.Insert:
@@ -118,7 +118,8 @@ class Database:
         One that is not `durable` does not wait for the disk, so a crash may undo it until a durable one has followed.
         """
         with self.engine.connect() as connection, self._turn_to_write():
-            signals = connection.info["signals"] = []
+            signals: dict[tuple[Channel, str], None] = {}  # each once, in order
+            connection.info["signals"] = signals
             self._begin(connection, durable)
             try:
                 yield connection

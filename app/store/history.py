@@ -6,6 +6,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
+from pydantic_core import to_json
 from sqlalchemy import Connection, Executable, bindparam, select
 
 from app.store.database import insert_for
@@ -63,3 +64,16 @@ def read_history(connection: Connection, job: int, after: int = 0) -> list[Histo
             if evaluations > after
         ]
     return points
+
+
+def read_history_as_json(connection: Connection, job: int, after: int) -> bytes:
+    """The same. Writing a column at a time is several times quicker than a point at a time."""
+    template = ("{" + ",".join(f'"{field}":%b' for field in HistoryPoint._fields) + "}").encode()
+    points: list[bytes] = []
+    for solvers, packed in connection.execute(_CHUNKS_AFTER, {"job": job, "after": after}):
+        records, names = unpack(packed), list(map(to_json, json.loads(solvers)))
+        records = records[records["evaluations"] > after]
+        numbers = (to_json(records[field].tolist(), inf_nan_mode="null") for field in HistoryPoint._fields[:-1])
+        columns = [*(text[1:-1].split(b",") for text in numbers), map(names.__getitem__, records["solver"].tolist())]
+        points += map(template.__mod__, zip(*columns, strict=True))
+    return b"[%b]" % b",".join(points)

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from pydantic_core import to_json
 from sqlalchemy import ColumnElement, Connection, Row, bindparam, case, delete, exc, exists, func, insert, select
 
 from app.store.database import Database, signal
-from app.store.idempotency import NO_KEY, Idempotency
+from app.store.idempotency import NO_KEY, Idempotency, KeyReused
 from app.store.paging import read_page, with_id_prefix
 from app.store.queue import first_turn
 from app.store.signals import Channel
@@ -60,35 +60,59 @@ def _store_spec(connection: Connection, spec: StoredSpec) -> dict[str, Any]:
     return {**spec.columns, "spec": number, "status": Status.QUEUED.value}
 
 
-def add_job(
-    database: Database,
-    owner: str,
-    spec: StoredSpec,
-    idempotency: Idempotency = NO_KEY,
-    admit: Callable[[Connection], None] | None = None,
-) -> str:
-    """Store a job, unless this request has made one before, and return its id. `admit` may raise to refuse it."""
+class NewJob(NamedTuple):
+    owner: str
+    spec: StoredSpec
+    idempotency: Idempotency = NO_KEY
+    admit: Callable[[Connection], Exception | None] = lambda _: None  # gives a refusal, or None
+
+
+def add_job(database: Database, owner: str, spec: StoredSpec) -> str:
+    with database.write() as connection:
+        return _insert(connection, NewJob(owner, spec))
+
+
+def add_jobs(database: Database, new_jobs: Sequence[NewJob]) -> list[str | Exception]:
+    """In one commit. For each, its refusal, or else its id: that of an earlier copy of the request, if there is one."""
     try:
         with database.write() as connection:
-            if earlier := idempotency.earlier(connection, jobs, owner):
-                return earlier
-            if admit:
-                admit(connection)
-            job_id = new_id()
-            row = _store_spec(connection, spec) | asdict(idempotency)
-            row |= {"id": job_id, "owner": owner, "created_at": now()}
-            if row["external"]:
-                connection.execute(_ADD_JOB, row)
-            else:
-                connection.execute(_QUEUE_JOB, row | {"queuer": owner})
-                signal(connection, Channel.WORK)
-            return job_id
+            # An owner's queue and an idempotency key may each be locked, and locks in one order cannot deadlock.
+            ordered = sorted(
+                enumerate(new_jobs), key=lambda pair: (pair[1].owner, pair[1].idempotency.idempotency_key or "")
+            )
+            outcomes = {place: _earlier(connection, job) or _admitted(connection, job) for place, job in ordered}
+        return [outcomes[place] for place in range(len(new_jobs))]
     except exc.IntegrityError:
-        # A concurrent copy of the request committed first.
+        # A concurrent copy of a request committed first.
+        if len(new_jobs) > 1:
+            return [outcome for job in new_jobs for outcome in add_jobs(database, [job])]
         with database.read() as connection:
-            if earlier := idempotency.earlier(connection, jobs, owner):
-                return earlier
+            if earlier := _earlier(connection, new_jobs[0]):
+                return [earlier]
         raise
+
+
+def _earlier(connection: Connection, job: NewJob) -> str | KeyReused | None:
+    try:
+        return job.idempotency.earlier(connection, jobs, job.owner)
+    except KeyReused as refusal:
+        return refusal
+
+
+def _admitted(connection: Connection, job: NewJob) -> str | Exception:
+    return job.admit(connection) or _insert(connection, job)
+
+
+def _insert(connection: Connection, job: NewJob) -> str:
+    job_id = new_id()
+    row = _store_spec(connection, job.spec) | vars(job.idempotency)
+    row |= {"id": job_id, "owner": job.owner, "created_at": now()}
+    if row["external"]:
+        connection.execute(_ADD_JOB, row)
+    else:
+        connection.execute(_QUEUE_JOB, row | {"queuer": job.owner})
+        signal(connection, Channel.WORK)
+    return job_id
 
 
 class ExperimentRun(NamedTuple):
@@ -116,17 +140,16 @@ _BULKY = {
     "best_document": best_points.c.document,
     "solution_document": best_points.c.solution,
 }
-_FIND_WHOLE = (
-    select(jobs, *(column.label(name) for name, column in _BULKY.items()))
-    .select_from(jobs.join(specs).outerjoin(best_points))
-    .where(_is_named)
+_WHOLE = select(jobs, *(column.label(name) for name, column in _BULKY.items())).select_from(
+    jobs.join(specs).outerjoin(best_points)
 )
+_FIND_WHOLE = _WHOLE.where(jobs.c.id.in_(bindparam("ids", expanding=True)))
 # While a job is awaited, its bulky parts are read only once it has ended.
 _has_ended = jobs.c.finished_at.is_not(None)
 _FIND_WHOLE_IF_ENDED = _FIND_WHOLE.with_only_columns(
     jobs, *(case((_has_ended, column)).label(name) for name, column in _BULKY.items())
 )
-_FIND_WITH_FINDINGS = _FIND_WHOLE.add_columns(
+_FIND_WITH_FINDINGS = _WHOLE.where(_is_named).add_columns(
     select(findings.c.document).where(findings.c.job == jobs.c.number).scalar_subquery().label("findings_document")
 )
 
@@ -135,10 +158,13 @@ def find_job(connection: Connection, owner: str, job_id: str) -> JobRow | None:
     return connection.execute(_FIND, {"id": job_id, "owner": owner}).first()
 
 
-def find_whole_job(connection: Connection, owner: str, job_id: str, only_if_ended: bool = False) -> JobRow | None:
-    """The job's row with its `spec_document`, `best_document` and `solution_document`."""
+def find_whole_jobs(
+    connection: Connection, named: Sequence[tuple[str, str]], only_if_ended: bool = False
+) -> list[JobRow | None]:
+    """For each owner and id, the job's row with its `spec_document`, `best_document` and `solution_document`."""
     query = _FIND_WHOLE_IF_ENDED if only_if_ended else _FIND_WHOLE
-    return connection.execute(query, {"id": job_id, "owner": owner}).first()
+    found = {(job.owner, job.id): job for job in connection.execute(query, {"ids": [job_id for _, job_id in named]})}
+    return [found.get(name) for name in named]
 
 
 def find_job_with_findings(connection: Connection, owner: str, job_id: str) -> JobRow | None:

@@ -8,6 +8,7 @@ import os
 import select
 import time
 import uuid
+from collections.abc import Iterable
 from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
@@ -80,7 +81,7 @@ def send_to_pipes(folder: Path, payload: str) -> None:
         os.close(pipe)
 
 
-def notifications(signals: list[tuple[Channel, str]]) -> str:
+def notifications(signals: Iterable[tuple[Channel, str]]) -> str:
     """Statements to send along with COMMIT, which saves each a round trip."""
     from psycopg.sql import quote
 

@@ -9,7 +9,7 @@ from app.store.progress import Progress, save_progress
 from app.store.queue import claim_job
 from app.store.tables import best_points, checkpoints
 from frogleap.run import Run
-from tests.support.jobs import ENDLESS, read, run_job, submit
+from tests.support.jobs import ENDLESS, SMALL, read, run_job, submit
 from tests.support.store import queue_job
 
 SHIPPING = {
@@ -63,3 +63,11 @@ def test_what_has_not_changed_is_not_stored_again(database):
     assert Progress.take(run).beyond(first).parts == {}
     run.advance(0.05)
     assert Progress.take(run).beyond(first).parts.keys() == {best_points, checkpoints}
+
+
+@pytest.mark.parametrize("_migrated_database", ["sqlite"], indirect=True)
+def test_a_report_can_be_downloaded(api):
+    job = run_job(api, SMALL, dimension=400)  # so large that a child process writes it
+    for format, extension, part in (("csv", "csv", b"x1,"), ("markdown", "md", b"| x1"), ("xlsx", "xlsx", b"xl/")):
+        answer = api.get(f"/jobs/{job['id']}/report", params={"format": format})
+        assert answer.headers["Content-Disposition"].endswith(f'.{extension}"') and part in answer.content

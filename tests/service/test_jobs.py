@@ -1,5 +1,6 @@
 """Posting, reading, listing, cancelling and deleting jobs, on both databases."""
 
+import asyncio
 import csv
 import io
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,11 @@ import pytest
 from sqlalchemy import func, select
 
 from app.routes.documents import Job, JobPage
+from app.store.batching import Batcher
+from app.store.idempotency import Idempotency, KeyReused
+from app.store.jobs import NewJob, StoredSpec, add_jobs, find_whole_jobs
 from app.store.tables import metadata
+from frogleap.spec import read_spec
 from tests.support.jobs import (
     ENDLESS,
     SMALL,
@@ -194,3 +199,22 @@ def test_a_large_spec_is_read_in_another_process(idle_api, monkeypatch):
     assert submit(idle_api, spec)["spec"]["data"] == spec["data"]
     [error] = idle_api.post("/jobs", json=spec | {"expression": "sum(x1 - u)"}).json()["errors"]
     assert (error["field"], error["column"]) == ("expression", 10)
+
+
+def test_requests_that_share_a_statement_each_get_their_own_answer(database):
+    spec, once, refusal = StoredSpec.of(read_spec(SMALL)), Idempotency.of("once", SMALL), Exception("The queue is full")
+    batch = [NewJob("bob", spec, once), NewJob("ada", spec, admit=lambda _: refusal), NewJob("ada", spec, once)]
+    batch += [NewJob("bob", spec, once), NewJob("bob", spec, Idempotency.of("once", ENDLESS))]
+    bobs, refused, adas, repeated, reused = add_jobs(database, batch)
+    assert (refused, repeated, type(reused)) == (refusal, bobs, KeyReused)
+    sizes = []
+
+    async def find(named):
+        sizes.append(len(named))
+        with database.read() as connection:
+            return find_whole_jobs(connection, named)
+
+    async def ask_at_once():
+        return await asyncio.gather(*map(Batcher(find).ask, [("ada", adas), ("ada", bobs), ("bob", bobs)]))
+
+    assert ([job and job.id for job in asyncio.run(ask_at_once())], sizes) == ([adas, None, bobs], [3])
