@@ -17,6 +17,7 @@ from tests.support.backends import PrivatePostgresql, Redis
 from tests.support.installs import MAIN_JOB, ROOT, image_environment, image_instructions, run, users_environment
 from tests.support.jobs import outcome, run_job, undisturbed_outcome
 from tests.support.processes import Missing, Process, free_port, wait_until
+from tests.support.tour import solve_one_of_each
 
 COMPOSE_FILE = ROOT / "docker-compose.yml"
 # With only this variable set: each other ${NAME:-default} is its default.
@@ -123,6 +124,7 @@ def test_compose_up(installed_wheel, tmp_path):
         job = run_job(http, MAIN_JOB)
         assert outcome(http, job) == undisturbed_outcome(job["spec"])
         wait_until(lambda: second_worker.has_logged(f'"job": "{job["id"]}"'))
+        solve_one_of_each(http)
 
         key = run("frogleap", "keys", "create", "ada", env=compose.environment("api", 0), cwd=tmp_path).strip()
         assert http.get("/jobs", headers={"Authorization": f"Bearer {key}"}).status_code == 200
