@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from dataclasses import astuple, dataclass
-from itertools import count, islice
+from itertools import compress, count, islice
 from pathlib import Path
 
 import httpx
@@ -25,27 +25,16 @@ from sqlalchemy import func, select
 from app.settings import Settings
 from app.store.database import Database
 from app.store.tables import jobs
+from benchmarks.fault_jobs import make_specs
 from benchmarks.report import print_table
 from frogleap.algorithms import ALGORITHM_NAMES
-from frogleap.run import Run
-from frogleap.spec import read_spec
 from tests.support.backends import PrivatePostgresql, Redis
+from tests.support.engine_jobs import ENDLESS_PROOF
 from tests.support.jobs import Json, outcome, read, undisturbed_outcome
 from tests.support.processes import Process, wait_until
+from tests.support.receiver import Call, Receiver
 from tests.support.servers import MODES, CeleryWorker, Server
 
-PROBLEMS: list[Json] = [
-    {"function": "quartic-noise", "dimension": 20},
-    {"function": "rastrigin", "dimension": 30, "instance": 1},
-    {
-        "expression": "sum(x*sin(sqrt(abs(x))))",
-        "goal": "maximize",
-        "variables": [{"name": f"v{i}", "lower": -500, "upper": 500, "step": i % 2 or None} for i in range(12)],
-        "constraints": ["sum(x^2) <= 1e6", "v0 + v2 == 100"],
-    },
-]
-# One job in eight is long enough to be hit between checkpoints; the others are hit while queued or being stored.
-LONG_JOB_SECONDS, SHORT_JOB_SECONDS, LONG_EVERY = 0.5, 0.01, 8
 LONGEST_WAIT_SECONDS = 300
 
 Faults = dict[str, Callable[[], object]]
@@ -69,25 +58,8 @@ class Report:
     resumed: int  # after a fault, or after giving way
     lost: int
     different: int
-
-
-def make_specs(plan: Plan) -> list[Json]:
-    chance = random.Random(plan.seed)
-    kinds = [problem | {"algorithm": name} for problem in PROBLEMS for name in plan.algorithms]
-    rates = [_evaluations_a_second(kind) for kind in kinds]
-    specs = []
-    for number in range(plan.jobs):
-        kind, rate = chance.choice(list(zip(kinds, rates, strict=True)))
-        seconds = SHORT_JOB_SECONDS if number % LONG_EVERY else LONG_JOB_SECONDS
-        specs.append(kind | {"budget": 1 + int(rate * seconds), "seed": number})
-    return specs
-
-
-def _evaluations_a_second(spec: Json) -> float:
-    run = Run(read_spec(spec | {"budget": 10**6}))
-    started = time.process_time()
-    run.advance(0.03)
-    return run.evaluations / (time.process_time() - started)
+    without_solver: int  # it was killed, so these are not compared
+    uncalled: int  # endings that no webhook with a valid signature told of
 
 
 def post_until_accepted(server: Server, spec: Json) -> Json:
@@ -120,7 +92,11 @@ class Deployment(ExitStack):
 
     def set_up(self, mode: str, plan: Plan, folder: Path) -> Faults:
         self._plan = plan
+        self.receiver = self.enter_context(Receiver(self._hear))
+        self._told: set[tuple[str, str]] = set()
+        self.victims: list[Json] = []
         settings = {"lease_seconds": plan.lease_seconds, "checkpoint_seconds": 0.05, "slice_seconds": 0.2}
+        settings |= self.receiver.settings | {"webhook_timeout_seconds": 2}
         return self._embedded(folder, settings) if mode == "embedded" else self._celery(folder, settings)
 
     def _embedded(self, folder: Path, settings: Json) -> Faults:
@@ -151,9 +127,37 @@ class Deployment(ExitStack):
     def _common_faults(self) -> Faults:
         return {
             "API killed": lambda: restart(self.server, lambda: self.server.popen.send_signal(signal.SIGKILL)),
+            "solver killed": self._kill_solvers,
             "worker process killed": lambda: self._busy()[1].kill(),
             "worker paused past its lease": lambda: pause([self._busy()[1]], self._plan.lease_seconds + 1.5),
         }
+
+    def post(self, spec: Json) -> Json:
+        return post_until_accepted(self.server, spec | {"webhook": self.receiver.url})
+
+    def _kill_solvers(self) -> None:
+        """All of them, once a proof is under way that would otherwise never end."""
+        victim = self.post(ENDLESS_PROOF | {"seed": 10**6 + len(self.victims)})
+        self.victims.append(victim)
+
+        def strike() -> bool:
+            job = self.server.http.get(f"/jobs/{victim['id']}").json()
+            if job.get("bound") is not None and not job["finished_at"]:
+                for worker in (child for parent in self._parents for child in parent.children()):
+                    with suppress(psutil.NoSuchProcess):
+                        for solver in worker.children():
+                            solver.kill()
+            return bool(job.get("finished_at"))
+
+        wait_until(strike, LONGEST_WAIT_SECONDS, pause=0.5)
+
+    def uncalled(self, ended: list[Json]) -> int:
+        return sum((job["id"], job["status"]) not in self._told for job in ended)
+
+    def _hear(self, call: Call) -> tuple[int, dict[str, str]]:
+        job = call.verified()["data"]
+        self._told.add((job["id"], job["status"]))
+        return 204, {}
 
     def _busy(self) -> tuple[Process, psutil.Process]:
         """A worker process, if possible one that is computing, and its parent."""
@@ -171,7 +175,7 @@ def _shuffled_rounds(names: list[str], seed: int) -> Iterator[str]:
 
 
 def fault_run(mode: str, plan: Plan, folder: Path) -> Report:
-    specs = make_specs(plan)
+    specs = make_specs(plan.jobs, plan.algorithms, plan.seed)
     with Deployment() as deployment, ThreadPoolExecutor(1) as client:
         faults = deployment.set_up(mode, plan, folder)
         server = deployment.server
@@ -184,21 +188,27 @@ def fault_run(mode: str, plan: Plan, folder: Path) -> Report:
             for place, spec in enumerate(share):
                 if place == (len(share) + 1) // 2:
                     client.submit(struck.wait, 60)
-                posts.append(client.submit(post_until_accepted, server, spec))
+                posts.append(client.submit(deployment.post, spec))
             with suppress(TimeoutError):
                 mid_run += wait_until(deployment.has_job_under_way, seconds=10, pause=0.02)
             struck.set()
             faults[name]()
-        accepted = [post.result() for post in posts]
+        accepted = [post.result() for post in posts] + deployment.victims
         with suppress(TimeoutError):
             wait_until(lambda: not _unfinished(server), LONGEST_WAIT_SECONDS, pause=0.2)
         ended = [read(server.http, job) for job in accepted]
+        with suppress(TimeoutError):
+            wait_until(lambda: not deployment.uncalled(ended), 60)
+        uncalled = deployment.uncalled(ended)
         outcomes = [outcome(server.http, job) for job in ended]
         with closing(Database(Settings(database_url=server.database_url))) as database, database.read() as connection:
             stored, resumed = connection.execute(select(func.count(), func.count().filter(jobs.c.attempt > 1))).one()
     lost = sum(job["status"] != "succeeded" for job in ended)
-    different = sum(found != undisturbed_outcome(spec) for found, spec in zip(outcomes, specs, strict=True))
-    return Report(dict(Counter(schedule)), mid_run, len(accepted), stored, resumed, lost, different)
+    spared = [all(warning["code"] != "solver_failed" for warning in job["warnings"]) for job in ended]
+    compared = compress(zip(outcomes, specs, strict=False), spared)
+    different = sum(found != undisturbed_outcome(spec) for found, spec in compared)
+    counts = (len(accepted), stored, resumed, lost, different, spared.count(False), uncalled)
+    return Report(dict(Counter(schedule)), mid_run, *counts)
 
 
 def _unfinished(server: Server) -> bool:
@@ -209,7 +219,7 @@ def _unfinished(server: Server) -> bool:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--mode", choices=MODES, help="default: both")
-    parser.add_argument("--jobs", type=int, default=500, choices=range(1, 1001), metavar="1..1000")
+    parser.add_argument("--jobs", type=int, default=500, choices=range(1, 901), metavar="1..900")
     parser.add_argument("--faults", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
@@ -219,10 +229,21 @@ def main() -> None:
             reports[mode] = fault_run(mode, Plan(options.jobs, options.faults, options.seed), Path(folder))
         print(f"{mode}: " + ", ".join(f"{name} {times}" for name, times in sorted(reports[mode].faults.items())))
     print_table(
-        ["Mode", "Faults", "Of them mid-run", "Jobs accepted", "Stored", "Resumed", "Lost", "Differing"],
+        [
+            "Mode",
+            "Faults",
+            "Of them mid-run",
+            "Jobs accepted",
+            "Stored",
+            "Resumed",
+            "Lost",
+            "Differing",
+            "Solver killed",
+            "Uncalled",
+        ],
         [[mode, sum(report.faults.values()), *astuple(report)[1:]] for mode, report in reports.items()],
     )
-    sys.exit(any(r.lost or r.different or r.stored != r.accepted for r in reports.values()))
+    sys.exit(any(r.lost or r.different or r.uncalled or r.stored != r.accepted for r in reports.values()))
 
 
 if __name__ == "__main__":

@@ -132,5 +132,5 @@ def test_a_stopped_celery_worker_hands_its_job_back(celery, whole_group):
 @pytest.mark.parametrize("mode", MODES)
 def test_a_short_fault_run_loses_nothing_and_changes_nothing(mode, tmp_path):
     report = fault_run(mode, Plan(jobs=40, faults=None, lease_seconds=1, algorithms=("gc-sfla", "sfla")), tmp_path)
-    assert (report.accepted, report.stored, report.lost, report.different) == (40, 40, 0, 0)
-    assert report.resumed > 0
+    assert (report.accepted, report.stored, report.lost, report.different, report.uncalled) == (41, 41, 0, 0, 0)
+    assert report.resumed > 0 and report.without_solver > 0

@@ -52,7 +52,7 @@ def _without_times(points: list[Json]) -> list[Json]:
 
 def outcome(http: httpx.Client, job: Json) -> Json:
     """All that must be the same, bit for bit, for the same spec."""
-    fields = ("evaluations", "invalid_evaluations", "stop_reason", "best")
+    fields = ("evaluations", "invalid_evaluations", "stop_reason", "best", "verdict", "bound")
     return {field: job[field] for field in fields} | {"history": _without_times(history(http, job))}
 
 
@@ -62,5 +62,6 @@ def undisturbed_outcome(spec: Json) -> Json:
     while not run.finished:
         run.advance(60)
     counts = {field: getattr(run, field) for field in ("evaluations", "invalid_evaluations", "stop_reason")}
+    counts |= {field: run.conclusion[field] for field in ("verdict", "bound")}
     points = _without_times([point._asdict() for point in run.take_history()])
     return counts | {"best": run.best and run.best.document(), "history": points}
