@@ -1,8 +1,13 @@
 """Finding things on the dashboard's pages."""
 
+import json
 import re
+import shlex
 
 from playwright.sync_api import expect
+
+PHONE = {"width": 360, "height": 740}
+MARKUP = "<b>a</b><a href='//x'>&amp;%{x}</a>$b$"
 
 
 def button(page, name):
@@ -46,3 +51,36 @@ def downloaded(page, label):
 
 def is_no_wider_than_the_window(page):
     return page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
+
+
+def curl_spec(page):
+    """What the form would send."""
+    command = page.get_by_label("curl command").text_content()
+    return json.loads(command.splitlines()[-2] if command.endswith("\nEND") else shlex.split(command)[-1])
+
+
+def formula_box(page):
+    return page.locator("textarea.large")
+
+
+def cells_of(holder):
+    """The texts of the first table in `holder`, row by row."""
+    expect(holder.locator("tbody tr").first).to_be_visible()
+    return holder.locator("table").first.evaluate("t => [...t.rows].map(r => [...r.cells].map(c => c.textContent))")
+
+
+def drop(page, name, content):
+    """Drops a file on the page, as from a file manager."""
+    expect(formula_box(page)).to_be_attached()
+    script = """([name, bytes]) => {
+        const files = new DataTransfer();
+        files.items.add(new File([new Uint8Array(bytes)], name));
+        return files;
+    }"""
+    page.dispatch_event("main", "drop", {"dataTransfer": page.evaluate_handle(script, [name, list(content)])})
+
+
+def open_job(page, job):
+    page.goto(f"/#/jobs/{job['id']}")
+    expect(figure_of(page, "Status")).to_have_text("succeeded")
+    return card(page, "Answer")

@@ -1,8 +1,7 @@
-"""The dashboard in Chromium. One module, so that one browser serves all of it."""
+"""The dashboard in Chromium: the main job, lists, experiments, keys and themes."""
 
 import json
 import re
-import shlex
 import subprocess
 import uuid
 from contextlib import closing
@@ -13,8 +12,11 @@ from playwright.sync_api import expect
 from app.settings import Settings
 from app.store.database import Database
 from tests.dashboard.page_text import (
+    MARKUP,
+    PHONE,
     button,
     card,
+    curl_spec,
     downloaded,
     ended_job,
     figure_of,
@@ -26,18 +28,11 @@ from tests.support.jobs import ENDLESS, SMALL, history, run_job, submit
 from tests.support.keys import new_key
 from tests.support.servers import Server
 
-PHONE = {"width": 360, "height": 740}
-MARKUP = "<b>a</b><a href='//x'>&amp;%{x}</a>$b$"
-
 
 def start_job(page):
     page.get_by_label("Algorithm").select_option("gc-sfla")
     page.get_by_label("Seed").fill("1")
     button(page, "Start the job").click()
-
-
-def curl_spec(page):
-    return json.loads(shlex.split(page.get_by_label("curl command").text_content())[-1])
 
 
 def test_a_typed_formula_is_checked_solved_and_downloaded(page, http, provoked):
@@ -57,8 +52,9 @@ def test_a_typed_formula_is_checked_solved_and_downloaded(page, http, provoked):
     job = ended_job(page, http)
     assert job["best"]["variables"] == pytest.approx({"x": 2, "y": -2}, abs=0.05)
     assert job["name"] is None  # the example's name went with its formula
-    expect(card(page, "Best point")).to_contain_text(repr(job["best"]["x"][1]).removesuffix(".0"))
-    expect(card(page, "Best point").get_by_role("row", name="x >= 2")).to_contain_text("met")
+    page.get_by_label("Every digit").check()
+    expect(card(page, "Answer")).to_contain_text(repr(job["best"]["x"][1]).removesuffix(".0"))
+    expect(card(page, "Constraints").get_by_role("row", name="x >= 2")).to_contain_text(re.compile("met|binding"))
     assert plotted(page, "Convergence", "data.at(-1).x.at(-1) === 20000")
     surface, _, best = plotted(page, "Around the best point", "data.length === 3")
     x, y = surface["x"][-1], surface["y"][3]
@@ -101,7 +97,7 @@ def test_a_job_is_watched_as_it_converges_and_then_cancelled(page, http):
 def test_an_uploaded_csv_file_is_fitted(page, http, provoked):
     provoked.append("422.*/data")
     page.goto("/")
-    picker = page.get_by_label("Choose a CSV file")
+    picker = page.get_by_label("Choose a workbook or CSV file")
     picker.set_input_files({"name": "empty.csv", "mimeType": "text/csv", "buffer": b""})
     expect(card(page, "Data").get_by_role("alert")).to_contain_text("empty.csv")
     content = "Site;Zeit (s);Höhe\r\na;4;11\r\nb;1;3,5\r\nc;2;6\r\n".encode("utf-16")
@@ -116,7 +112,7 @@ def test_an_uploaded_csv_file_is_fitted(page, http, provoked):
     page.locator("textarea.large").fill("sum((line - Höhe)^2)")
     start_job(page)
     assert ended_job(page, http)["best"]["variables"] == pytest.approx({"x": 2.5, "y": 1}, abs=0.05)
-    observed, model = plotted(page, "Fit")
+    observed, model, _ = plotted(page, "Fit")
     assert (observed["x"], observed["y"]) == ([1, 2, 4], [3.5, 6, 11])
     assert model["y"] == pytest.approx(observed["y"], abs=0.1)
 
@@ -146,6 +142,7 @@ def test_an_experiment_is_started_and_read(page, http):
     assert dots["y"] == results[3]["values"] and box["median"] == [pytest.approx(results[3]["median"])]
     assert plotted(page, "Convergence", f"Math.abs(data[3].text.at(-1) / {results[3]['median']} - 1) < 1e-6")
     assert downloaded(page, "Table (LaTeX)") == http.get(path, params={"format": "latex"}).content
+    expect(card(page, "Ranking")).to_contain_text("Holm's correction")
     page.set_viewport_size(PHONE)
     assert is_no_wider_than_the_window(page)
 
@@ -196,9 +193,10 @@ def test_every_example_is_accepted_and_the_curl_line_starts_the_same_job(page, h
     examples = page.get_by_role("group", name="Examples").get_by_role("button").all()[:-1]
     for example in examples:
         example.click()
-        assert run_job(http, curl_spec(page), algorithm="gc-sfla", budget=2000)["feasible"]
+        assert run_job(http, curl_spec(page), budget=2000, stop_early=True)["feasible"]
         assert is_no_wider_than_the_window(page)
     assert len(examples) > 3
+    button(page, "GC-SFLA on Rastrigin").click()
     name = "it's $HOME `x` \\ é"
     page.get_by_label("Name", exact=True).fill(name)
     page.get_by_label("Evaluations").fill("10")
@@ -232,11 +230,45 @@ def test_every_example_is_accepted_and_the_curl_line_starts_the_same_job(page, h
             "time_limit": 100,
             "name": "all kinds",
         },
+        {
+            "expression": "sum(cost*ship) + sum(A @ on) + price[m] + order[0]",
+            "variables": [
+                {
+                    "name": "ship",
+                    "shape": [2, 2],
+                    "lower": 0,
+                    "upper": [[1, 2], [3, 4]],
+                    "labels": [["a,;", "b"], None],
+                },
+                {"name": "on", "type": "binary", "shape": [2]},
+                {"name": "m", "choices": ["oak, dry", "steel"]},
+                {"name": "order", "type": "permutation", "shape": [3]},
+            ],
+            "data": {
+                "cost": [[1], [2]],
+                "A": {"shape": [1, 2], "rows": [0], "columns": [1], "values": [5]},
+                "price": [100, 200],
+                "one": [7],
+            },
+            "constraints": ["cap: on <= 1"],
+            "names": {"cap": ["first", "second"]},
+            "stop_early": True,
+            "gap_tolerance": 0.01,
+        },
+        {
+            "fit": "y ~ a*t",
+            "sigma": "0.1*y",
+            "absolute_sigma": True,
+            "variables": [{"name": "a", "lower": 0}],
+            "data": {"t": [1, 2, 3], "y": [2, None, 6.1]},
+            "algorithm": "auto",
+            "prove": True,
+        },
     ],
-    ids=["function", "formula"],
+    ids=["function", "formula", "arrays", "fit"],
 )
 def test_editing_a_job_loses_none_of_its_spec(page, http, problem):
-    job = run_job(http, problem, algorithm="gc-sfla", budget=300)
+    job = run_job(http, {"algorithm": "gc-sfla"} | problem, budget=300)
     page.goto(f"/#/?from={job['id']}")
     page.get_by_label("Seed").press("Control+Enter")
     assert ended_job(page, http)["spec"] == job["spec"]

@@ -7,6 +7,8 @@ import { badge, swatch, table } from "../lib/widgets.js";
 
 // The API's verdict is the first algorithm's. In another's row it is said of that other one.
 const VERDICTS = { win: ["worse", "failed"], tie: ["alike", "queued"], loss: ["better", "succeeded"] };
+const CORRECTIONS =
+  "Welch's t test is one-sided, with no correction. Mann–Whitney is two-sided, with Holm's correction over the problems.";
 
 function named({ spec }, label) {
   return [swatch(seriesColour(spec.algorithms.findIndex((entry) => entry.label === label))), label];
@@ -23,8 +25,8 @@ export function rankingTable(experiment) {
   const differ = friedman ? ` Friedman's test of the ranks: p = ${number(friedman.p_value, 2)}.` : "";
   const hint = `Rank 1 is best. The tests count the problems on which ${spec.algorithms[0].label} wins / ties / loses`;
   return [
-    table({ Algorithm: "wraps", "Mean rank": "number", "t test": "number", "Mann–Whitney": "number wide" }, rows),
-    h("p.hint", `${hint} against that row, at the ${spec.significance} level.${differ}`),
+    table({ Algorithm: "wraps", "Mean rank": "number", "t test": "number", "Mann–Whitney": "number" }, rows),
+    h("p.hint", `${hint} against that row, at the ${spec.significance} level. ${CORRECTIONS}${differ}`),
   ];
 }
 
@@ -32,7 +34,8 @@ function verdictOf({ comparisons }, { algorithm, problem }) {
   const test = comparisons.find((each) => each.algorithm === algorithm)?.problems.find((p) => p.problem === problem);
   if (!test) return NONE;
   const element = badge(...VERDICTS[test.verdict]);
-  element.title = `t test: p = ${number(test.p_value, 2)}. Mann–Whitney: p = ${number(test.mann_whitney_p_value, 2)}.`;
+  const [plain, corrected] = [test.p_value, test.mann_whitney_p_value].map((p) => number(p, 2));
+  element.title = `t test: p = ${plain}. Mann–Whitney, after Holm's correction: p = ${corrected}.`;
   return element;
 }
 

@@ -3,7 +3,7 @@
 import { fill, h } from "../lib/dom.js";
 import { choice, field, group, numberInput, place } from "./fields.js";
 
-const BY_PROBLEM = "auto for a formula, and gc-sfla for a benchmark.";
+const BY_PROBLEM = "Chosen for you: auto for a formula or a fit, and gc-sfla for a benchmark.";
 
 function parameterInput(schema, usual) {
   const options = schema.enum ?? (schema.type === "boolean" ? [true, false] : null);
@@ -29,7 +29,7 @@ export function algorithmEditor(algorithms, { orDefault = false } = {}) {
     const chosen = algorithms.find((algorithm) => algorithm.name === name.read());
     const schemas = Object.entries(chosen?.parameters ?? {});
     inputs = Object.fromEntries(schemas.map(([key, schema]) => [key, parameterInput(schema, chosen.defaults[key])]));
-    const changed = Object.entries(given).filter(([key, value]) => value !== chosen?.defaults[key]);
+    const changed = Object.entries(given).filter(([key, value]) => value !== chosen?.defaults?.[key]);
     group(inputs).write(Object.fromEntries(changed));
     fill(summary, chosen?.summary ?? BY_PROBLEM);
     fill(

@@ -5,10 +5,11 @@ import { currentKey } from "../lib/key.js";
 import { card } from "../lib/widgets.js";
 
 const LONGEST_SHOWN = 20_000;
+const LONGEST_SELECTABLE = 1_000_000;
 
 /** For a POSIX shell. A long body goes through standard input, since the length of an argument is limited. */
-function command(collection, spec) {
-  const url = new URL(`${collection}?wait=60`, location.href).href;
+function command(path, spec) {
+  const url = new URL(`${path}?wait=60`, location.href).href;
   const key = currentKey() ? ' \\\n  -H "Authorization: Bearer $FROGLEAP_API_KEY"' : "";
   const head = `curl '${url.replaceAll("'", "%27")}' \\\n  -H 'Content-Type: application/json'${key}`;
   const body = JSON.stringify(spec);
@@ -18,7 +19,7 @@ function command(collection, spec) {
     : `${head} \\\n  -d '${body.replaceAll("'", "'\\''")}'`;
 }
 
-export function curlCard(collection) {
+export function curlCard(path) {
   let text = "";
   const code = h("pre", { tabindex: 0, "aria-label": "curl command" });
   // Browsers offer the clipboard only to pages on HTTPS or this machine.
@@ -34,9 +35,12 @@ export function curlCard(collection) {
 
   return {
     element: card("The same with curl", { tools: button }, code),
+    size: () => text.length,
     update(spec) {
-      text = command(collection, spec);
-      fill(code, button && text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}… (Copy takes it all)` : text);
+      text = command(path, spec);
+      // Without a button the text must be whole to be copied, unless it is so long that it would stall the page.
+      const isCut = text.length > (button ? LONGEST_SHOWN : LONGEST_SELECTABLE);
+      fill(code, isCut ? `${text.slice(0, LONGEST_SHOWN)}… (${button ? "Copy takes it all" : "cut short"})` : text);
     },
   };
 }

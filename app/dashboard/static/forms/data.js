@@ -1,114 +1,95 @@
-// A problem's data: the columns of an uploaded CSV file, which the server reads.
+// A problem's data: named numbers, lists and matrices, typed or read from files.
 
-import { send } from "../lib/api.js";
-import { fill, h } from "../lib/dom.js";
-import { counted, number } from "../lib/format.js";
-import { card, notice, table } from "../lib/widgets.js";
-import { announce, choice, field, group, numberInput, place, row, textInput } from "./fields.js";
+import { describe, isSparse, shapeOf, sizeOf } from "../lib/arrays.js";
+import { fill, h, newId } from "../lib/dom.js";
+import { card } from "../lib/widgets.js";
+import { announce, place, textInput, typedInput } from "./fields.js";
+import { arrayText, textsText, toArray } from "./numbers.js";
+import { rowList } from "./rows.js";
+import { tableReader } from "./table-reader.js";
 
-const PREVIEWED_VALUES = 4;
+const MOST_EDITED = 2000; // numbers in one box
+const MOST_LINES = 6;
+const MOST_LABELS = 2000;
 
-function readingOptions() {
-  const detected = (...names) => choice([["", "Detect"], ...names]);
-  const inputs = {
-    delimiter: detected("comma", "semicolon", "tab", "bar", "space"),
-    decimal: detected("point", "comma"),
-    encoding: textInput({ placeholder: "Detect" }),
-    header_row: numberInput({ placeholder: "Detect" }),
-  };
-  const labels = { delimiter: "Delimiter", decimal: "Decimal mark", encoding: "Encoding", header_row: "Header row" };
-  const fields = Object.entries(inputs).map(([name, input]) => field(labels[name], input));
-  return {
-    element: h("details", { hidden: true }, h("summary", "How to read the file"), row(fields)),
-    ...group(inputs),
-  };
-}
+function entryRow([name, value] = []) {
+  const shape = shapeOf(value);
+  const isLarge = isSparse(value) || shape.length > 2 || sizeOf(shape) > MOST_EDITED;
+  const box = h("textarea.numbers", {
+    "aria-label": "Numbers",
+    placeholder: "12, or 1, 2, 3, or a matrix with a row on each line",
+    readonly: isLarge,
+    spellcheck: "false",
+    wrap: "off",
+    oninput: fitHeight,
+  });
+  const numbers = typedInput(box, toArray, isLarge ? describe : arrayText);
+  const title = textInput({ "aria-label": "Data name", placeholder: "Name" });
+  const element = place(null, h("div.definition", title.element, "=", box));
 
-function remarksOn({ columns, skipped, notes }) {
-  const renamed = columns.filter(({ header, name }) => header && header !== name);
-  return [
-    ...renamed.map(({ header, name }) => `“${header}” is ${name} in formulas.`),
-    ...skipped.map(({ header, reason }) => `“${header}” is left out. ${reason}`),
-    ...notes,
-  ].map((remark) => h("p.hint", remark));
-}
-
-export function dataEditor() {
-  let data = new Map();
-  let file = null;
-  let fromFile = [];
-  let uploads = 0;
-  const [columns, remarks] = [h("div.tall"), h("div", { role: "status" })];
-  const options = readingOptions();
-  const picker = h("input", { type: "file", onchange: () => choose(picker.files[0]) });
-  const ondrop = (event) => {
-    event.preventDefault();
-    choose(event.dataTransfer.files[0]);
-  };
-  const invitation = h(
-    "span",
-    h("strong", "Choose a CSV file"),
-    " or drop it here. Its columns become names in formulas.",
-  );
-  const zone = h("label.drop", { ondragover: (event) => event.preventDefault(), ondrop }, picker, invitation);
-  options.element.addEventListener("change", upload);
-
-  function choose(chosen) {
-    if (!chosen) return;
-    [file, fromFile] = [chosen, []];
-    picker.value = ""; // so that the same file, once mended, can be chosen again
-    options.write({});
-    options.element.hidden = false;
-    upload();
+  function fitHeight() {
+    box.rows = Math.min(box.value.split("\n").length, MOST_LINES);
   }
 
-  async function upload() {
-    const turn = ++uploads;
-    fill(remarks, h("p.hint", `Reading ${file.name}…`));
-    try {
-      const request = { body: file, query: options.read(), headers: { "Content-Type": "text/csv" } };
-      const read = await (await send("POST", "data", request)).json();
-      if (turn !== uploads) return;
-      for (const name of fromFile) data.delete(name);
-      fromFile = Object.keys(read.data);
-      for (const name of fromFile) data.set(name, read.data[name]);
-      fill(remarks, h("p.hint", `Read ${counted(fromFile.length, "column")} from ${file.name}.`), remarksOn(read));
-      changed();
-    } catch (error) {
-      if (turn !== uploads) return;
-      fill(remarks, notice(`${file.name}: ${error.errors?.[0]?.message ?? error.message}`));
-      options.element.open = true;
+  title.write(name);
+  numbers.write(value);
+  fitHeight();
+  return {
+    element,
+    read() {
+      const pair = [title.read() ?? "", numbers.read() ?? ""];
+      if (pair.every((part) => part === "")) return undefined;
+      element.dataset.field = `data.${pair[0]}`;
+      return pair;
+    },
+  };
+}
+
+/** `suggestFit` is given the text of a fit that the user has asked for, and `onColumns` the names in a file. */
+export function dataEditor({ suggestFit, onColumns }) {
+  const entries = rowList("numbers", entryRow);
+  const reader = tableReader({ onTable, suggestFit });
+  const textLists = h("datalist", { id: newId() });
+  const texts = new Map();
+
+  function removeWhere(isUnwanted) {
+    entries.write(entries.read().filter(([name, value]) => !isUnwanted(name, value)));
+  }
+
+  /** `replaced` names what an earlier reading of the same file gave. */
+  function onTable({ data, labels, columns }, replaced) {
+    const kept = entries.read().filter(([name]) => !replaced.includes(name) && !Object.hasOwn(data, name));
+    entries.write([...kept, ...Object.entries(data)]);
+    for (const [name, list] of Object.entries(labels)) texts.set(name, list);
+    for (const [name, value] of Object.entries(data)) {
+      if (shapeOf(value).length === 2)
+        texts.set(
+          `Columns of ${name}`,
+          columns.map((each) => each.header || each.name),
+        );
     }
-  }
-
-  function rowOf([name, values]) {
-    const list = [values].flat();
-    const preview = list
-      .slice(0, PREVIEWED_VALUES)
-      .map((value) => number(value))
-      .join(", ");
-    const onclick = () => data.delete(name) && changed();
-    const remover = h("button.quiet.remove", { type: "button", "aria-label": `Remove ${name}`, onclick }, "×");
-    return [name, list.length, list.length > PREVIEWED_VALUES ? `${preview}, …` : preview, remover];
-  }
-
-  function changed() {
+    const offered = [...texts].filter(([, list]) => list.length <= MOST_LABELS);
     fill(
-      columns,
-      data.size > 0 && table({ Name: "code", Rows: "", Values: "code wide", "": "number" }, [...data].map(rowOf)),
+      textLists,
+      offered.map(([name, list]) => h("option", { value: textsText(list) }, name)),
     );
-    announce(columns);
+    onColumns(Object.keys(data));
+    announce(textLists);
   }
 
   return {
-    element: card("Data", {}, place("data", columns, zone), remarks, options.element),
-    read: () => (data.size ? Object.fromEntries(data) : undefined),
-    write(given) {
-      data = new Map(Object.entries(given ?? {}));
-      uploads++;
-      options.element.hidden = true;
-      fill(remarks);
-      changed();
+    element: card("Data", {}, reader.element, place("data", entries.element), textLists),
+    textLists: textLists.id,
+    open: reader.open,
+    removeWhere,
+    names: () => entries.read().map(([name]) => name),
+    read() {
+      const pairs = entries.read();
+      return pairs.length ? Object.fromEntries(pairs) : undefined;
+    },
+    write(data) {
+      entries.write(Object.entries(data ?? {}));
+      reader.close();
     },
   };
 }

@@ -1,12 +1,10 @@
 // Shows each of the server's complaints beside the input that caused it.
 
 import { h, newId } from "../lib/dom.js";
+import { withCode } from "../lib/widgets.js";
 import { mark, unmark } from "./formula.js";
 
 const CONTROLS = "input, select, textarea";
-
-/** The server puts names and bits of formulas between backticks. */
-const withCode = (text) => text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? h("code", part) : part));
 
 export function clearErrors(form) {
   for (const message of form.querySelectorAll(".error")) message.remove();
@@ -27,19 +25,29 @@ function placeOf(form, path) {
   return holders.sort((a, b) => b.dataset.field.length - a.dataset.field.length)[0];
 }
 
-/** What has no place of its own goes to `elsewhere`. */
+/** The complaints that inputs have about their own text. */
+export function inputErrors(form) {
+  const controls = [...form.querySelectorAll(":is(input, textarea):invalid")];
+  return controls
+    .filter((control) => !control.closest("[hidden]"))
+    .map((control) => ({ field: "", control, message: control.validationMessage }));
+}
+
+/** What has no place of its own goes to `elsewhere`. An error may bring its `control`, and a `remedy` to click. */
 export function showErrors(form, { errors, message }, elsewhere) {
   clearErrors(form);
   const said = new Set();
   for (const error of errors?.length ? errors : [{ field: "", message }]) {
-    const place = placeOf(form, error.field);
+    const place = error.control?.closest(".field") ?? placeOf(form, error.field);
     const id = newId();
     const text = place || !error.field ? error.message : `${error.field}: ${error.message}`;
-    if (!said.has(text) || place) (place ?? elsewhere).append(h("p.error", { id, role: "alert" }, withCode(text)));
+    const complaint = h("p.error", h("span", { id, role: "alert" }, withCode(text)), error.remedy);
+    if (!said.has(text) || place) (place ?? elsewhere).append(complaint);
     said.add(text);
     place?.closest("details")?.setAttribute("open", "");
     const part = CSS.escape(error.field.split(".").at(-1));
     const control =
+      error.control ??
       place?.querySelector(`[data-part="${part}"]`) ??
       place?.querySelector("textarea") ??
       place?.querySelector(CONTROLS);

@@ -2,41 +2,44 @@
 
 import { h, newId } from "../lib/dom.js";
 import { select } from "../lib/widgets.js";
+import { Ambiguous, arrayText, toNumber, toNumbers } from "./numbers.js";
 
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-
-/** What is not plainly a number is sent as it was typed, and the server says what is wrong with it. */
-export function toNumber(text) {
-  const plain = text.trim().replaceAll("−", "-");
-  return NUMBER.test(plain) && Number.isFinite(Number(plain)) ? Number(plain) : text.trim();
+/**
+ * Makes a text box an input. A value that was written reads back as it was until its text is changed, so `print`
+ * may abridge. A text that `parse` finds ambiguous reads as typed, and leaves its complaint on the box.
+ */
+export function typedInput(box, parse, print) {
+  let written = {};
+  function read() {
+    box.setCustomValidity("");
+    if (box.value === written.text) return written.value;
+    try {
+      return box.value.trim() ? parse(box.value.trim()) : undefined;
+    } catch (error) {
+      if (!(error instanceof Ambiguous)) throw error;
+      box.setCustomValidity(error.message);
+      return box.value;
+    }
+  }
+  function write(value) {
+    box.value = typeof value === "string" ? value : value === undefined || value === null ? "" : print(value);
+    written = typeof value === "string" ? {} : { text: box.value, value: value ?? undefined };
+  }
+  // Shows how the text was understood: 1,500 becomes 1500.
+  box.addEventListener("change", () => /\d[,\s]\d{3}/.test(box.value) && write(read()));
+  return { element: box, read, write };
 }
 
 export function textInput(attributes = {}, parse = String, print = String) {
-  const element = h("input", {
-    type: "text",
-    autocomplete: "off",
-    autocapitalize: "off",
-    spellcheck: "false",
-    ...attributes,
-  });
-  return {
-    element,
-    read: () => (element.value.trim() ? parse(element.value.trim()) : undefined),
-    write: (value) => (element.value = value === undefined || value === null ? "" : print(value)),
-  };
+  const plain = { type: "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false" };
+  return typedInput(h("input", { ...plain, ...attributes }), parse, print);
 }
 
 export const numberInput = (attributes) => textInput(attributes, toNumber);
 
-export function numbersInput(attributes) {
-  // Where semicolons part the numbers, a comma is more likely a decimal mark, and must not part them too.
-  const parse = (text) =>
-    text
-      .split(text.includes(";") ? ";" : ",")
-      .filter((part) => part.trim())
-      .map(toNumber);
-  return textInput(attributes, parse, (values) => values.join(", "));
-}
+export const countInput = (attributes) => textInput(attributes, (text) => toNumber(text, { whole: true }));
+
+export const numbersInput = (attributes) => textInput(attributes, toNumbers, arrayText);
 
 /** With no value to write, it shows the first option. */
 export function choice(options, attributes) {
@@ -46,6 +49,16 @@ export function choice(options, attributes) {
     read: () => element.value || undefined,
     write: (value) => (element.value = value ?? element.options[0].value),
   };
+}
+
+/** Yes, no, or left to the server. */
+export function flagChoice(usual) {
+  const input = choice([
+    ["", usual],
+    ["true", "Yes"],
+    ["false", "No"],
+  ]);
+  return { ...input, read: () => input.read() && input.read() === "true" };
 }
 
 export function checkbox(label) {

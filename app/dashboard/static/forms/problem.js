@@ -1,24 +1,24 @@
 // The problem fields of a spec: objective, variables, constraints, definitions and data.
 
-import { fill, h } from "../lib/dom.js";
-import { card, segmented } from "../lib/widgets.js";
+import { isSame } from "../lib/arrays.js";
+import { h } from "../lib/dom.js";
+import { card } from "../lib/widgets.js";
 import { dataEditor } from "./data.js";
-import { checkbox, choice, field, group, numberInput, place, row, textInput } from "./fields.js";
+import { EXAMPLES } from "./examples.js";
+import { announce, field, group, numberInput, place, textInput } from "./fields.js";
 import { formulaInput } from "./formula.js";
+import { objectiveEditor } from "./objective.js";
 import { rowList } from "./rows.js";
+import { NO_VARIABLES } from "./unknown-names.js";
 import { variablesEditor } from "./variables.js";
 
 const DEFAULT_TOLERANCE = 1e-6;
-const NOTATION = [
-  ["Arithmetic", "+ - * / % ^   2x   3(x + 1)   pi   e"],
-  ["Functions", "sin cos tan asin acos atan atan2 sinh cosh tanh exp log log10 log2 sqrt abs sign floor ceil round"],
-  ["Choices", "min(a, b)   max(x)   where(a < b, a, b)"],
-  ["Vectors", "x   n   x[0]   x[1:]   sum prod mean norm dot cumsum arange"],
-  ["Loops", "sum(x[i]^2 for i in range(n))"],
-];
 
 function constraintRow(text) {
-  const input = formulaInput({ "aria-label": "Constraint", placeholder: "x + y <= 1" });
+  const input = formulaInput({
+    "aria-label": "Constraint",
+    placeholder: "x + y <= 1, or with a name, wood: x + y <= 1",
+  });
   const element = place(null, input.element);
   input.write(text);
   return {
@@ -48,98 +48,118 @@ function definitionRow([name, text] = []) {
   };
 }
 
-function benchmarkEditor(functions, onChoice) {
-  const inputs = {
-    function: choice(
-      functions.map(({ name }) => name),
-      { oninput: () => onChoice(chosen()) },
-    ),
-    instance: numberInput({ placeholder: "0" }),
-    rotate: checkbox("Rotate it"),
-  };
-  const chosen = () => functions.find(({ name }) => name === inputs.function.read());
-  const instance = field("Instance", inputs.instance, "instance", "Above 0, the optimum is moved");
-  const fields = row(field("Function", inputs.function, "function"), instance);
-  return { element: h("div.stack", fields, place("rotate", inputs.rotate.element)), chosen, ...group(inputs) };
+/** A spec cannot hold a name twice, so the server would never hear of it. */
+function repeatedNames(field, names) {
+  const repeated = names.filter((name, index) => names.indexOf(name) < index);
+  return repeated.map((name) => ({ field: `${field}.${name}`, message: `“${name}” is defined twice. Keep one.` }));
 }
 
-export function problemEditor(functions) {
-  const goal = segmented("Goal", { minimize: "Minimize", maximize: "Maximize" });
-  const kind = segmented("Objective", { expression: "Formula", function: "Benchmark" }, changeKind);
-  const expression = formulaInput({ "aria-label": "Formula", placeholder: "(x - 1)^2 + (y + 2)^2", class: "large" });
-  const formula = place("expression", expression.element);
-  const variables = variablesEditor();
-  const useBoundsOf = ({ bounds }) => variables.write({ dimension: variables.read().dimension ?? 30, bounds });
-  const benchmark = benchmarkEditor(functions, useBoundsOf);
-  const [definitions, constraints] = [rowList("definition", definitionRow), rowList("constraint", constraintRow)];
-  const [tolerance, data] = [numberInput({ placeholder: "1e-6" }), dataEditor()];
-  const toleranceField = field("An equality may miss by", tolerance, "tolerance");
-  const reading = h("p.reading", { role: "status" });
-  const notation = h(
-    "dl.facts",
-    NOTATION.map(([name, text]) => [h("dt", name), h("dd.code", text)]),
-  );
-  const help = h("details", h("summary", "What a formula may hold"), notation);
+const isFromExample = (part, value) => Object.values(EXAMPLES).some((example) => isSame(part(example), value));
 
-  function showKind() {
-    formula.hidden = help.hidden = kind.value !== "expression";
-    benchmark.element.hidden = kind.value !== "function";
+export function problemEditor(functions) {
+  const [definitions, constraints] = [rowList("definition", definitionRow), rowList("constraint", constraintRow)];
+  const data = dataEditor({ suggestFit, onColumns });
+  const variables = variablesEditor(data.textLists);
+  const objective = objectiveEditor(functions, place("definitions", definitions.element), { onKind, onBenchmark });
+  const tolerance = numberInput({ placeholder: "1e-6" });
+  const toleranceField = field("An equality may miss by", tolerance, "tolerance");
+  const limits = card("Constraints", {}, place("constraints", constraints.element), toleranceField);
+  const element = h("div.stack", objective.element, variables.element, limits, data.element);
+  let names = {}; // a model file's own names for its columns and rows
+
+  function onBenchmark({ bounds }) {
+    variables.write({ dimension: variables.read().dimension ?? 30, bounds });
   }
 
-  function changeKind() {
-    if (kind.value === "function") useBoundsOf(benchmark.chosen());
-    showKind();
+  /** A fit takes every undeclared name as a parameter, so names left over from an example would be misread. */
+  function clearExample() {
+    const spec = read();
+    if (!spec.variables || isFromExample((example) => example.variables, spec.variables)) variables.write({});
+    if (isFromExample((example) => example.constraints, spec.constraints)) constraints.write([]);
+    if (isFromExample((example) => example.definitions, spec.definitions)) definitions.write([]);
+    data.removeWhere((name, value) => isFromExample((example) => example.data?.[name], value));
+  }
+
+  function arrange() {
+    const kind = objective.kind();
+    variables.showFor(kind);
+    // Moving an element takes the focus from it, so one that is in place stays.
+    const before = kind === "fit" ? objective.element : limits;
+    if (before.nextSibling !== data.element) before.after(data.element);
+  }
+
+  function onKind(kind) {
+    if (kind === "fit") clearExample();
+    arrange();
+  }
+
+  function suggestFit(text) {
+    objective.write({ fit: text });
+    onKind("fit");
+    objective.focus();
+    announce(element);
+  }
+
+  /** An example that a file's columns would clash with gives way to a fit. */
+  function onColumns(columns) {
+    const { expression, variables: declared } = read();
+    const clashes = declared?.some(({ name }) => columns.includes(name));
+    if (clashes && expression && isFromExample((example) => example.expression, expression)) suggestFit("");
+  }
+
+  function namesInUse(declared = [], comparisons) {
+    const owners = new Set([
+      ...declared.map(({ name }) => name),
+      ...comparisons.map((text) => text.split(":")[0].trim()),
+    ]);
+    const kept = Object.entries(names).filter(([owner]) => owners.has(owner));
+    return kept.length ? Object.fromEntries(kept) : undefined;
   }
 
   function read() {
-    const [comparisons, named] = [constraints.read(), definitions.read()];
-    toleranceField.hidden = !comparisons.some((text) => /(^|[^<>])=/.test(text));
+    const [declared, comparisons, named] = [variables.read(), constraints.read(), definitions.read()];
+    toleranceField.hidden = !comparisons.some((text) => /(^|[^<>])=/.test(text.replace(/(axis|keepdims)\s*=/g, "")));
     return {
-      ...(kind.value === "function" ? benchmark.read() : { expression: expression.read() ?? "" }),
-      goal: goal.value === "maximize" ? "maximize" : undefined,
-      ...variables.read(),
+      ...objective.read(),
+      ...declared,
       constraints: comparisons.length ? comparisons : undefined,
       tolerance: toleranceField.hidden ? undefined : tolerance.read(),
       definitions: named.length ? Object.fromEntries(named) : undefined,
       data: data.read(),
+      names: namesInUse(declared.variables, comparisons),
     };
   }
 
-  /** A spec cannot hold a name twice, so the server would never hear of it. */
-  function ownErrors() {
-    const names = definitions.read().map(([name]) => name);
-    const repeated = names.filter((name, index) => names.indexOf(name) < index);
-    return repeated.map((name) => ({ field: `definitions.${name}`, message: `“${name}” is defined twice. Keep one.` }));
-  }
-
   function write(spec) {
-    kind.value = spec.function ? "function" : "expression";
-    goal.value = spec.goal ?? "minimize";
-    expression.write(spec.expression);
-    benchmark.write({ ...spec, instance: spec.instance || undefined });
+    objective.write(spec);
     variables.write(spec);
     definitions.write(Object.entries(spec.definitions ?? {}));
     constraints.write(spec.constraints ?? []);
     tolerance.write(spec.tolerance === DEFAULT_TOLERANCE ? undefined : spec.tolerance);
     data.write(spec.data);
-    showKind();
+    names = spec.names ?? {};
+    arrange();
   }
 
-  const element = h(
-    "div.stack",
-    card(
-      "Objective",
-      { tools: [goal, kind] },
-      formula,
-      benchmark.element,
-      reading,
-      place("definitions", definitions.element),
-      help,
-    ),
-    variables.element,
-    card("Constraints", {}, place("constraints", constraints.element), toleranceField),
-    data.element,
-  );
-  const showReading = (text) => fill(reading, text && ["Read as ", h("code", text)]);
-  return { element, read, write, ownErrors, showReading };
+  function ownErrors() {
+    const defined = definitions.read().map(([name]) => name);
+    const lacksVariables = objective.read().expression && variables.takesNames() && !variables.read().variables;
+    return [
+      ...repeatedNames("definitions", defined),
+      ...repeatedNames("data", data.names()),
+      ...(lacksVariables ? [NO_VARIABLES] : []),
+    ];
+  }
+
+  const { takesNames, declare } = variables;
+  return {
+    element,
+    read,
+    write,
+    ownErrors,
+    takesNames,
+    declare,
+    openTable: data.open,
+    showReading: objective.showReading,
+  };
 }

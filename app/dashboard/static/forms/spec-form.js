@@ -3,44 +3,65 @@
 import { ApiError, post, sleep, start } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { curlCard } from "./curl.js";
-import { clearErrors, showErrors } from "./errors.js";
+import { clearErrors, inputErrors, showErrors } from "./errors.js";
+import { withOffer } from "./unknown-names.js";
 
 const TYPING_PAUSE_SECONDS = 0.4;
+const LARGE_SPEC = 2_000_000; // characters. Sending more at each pause in typing would stall the page
 
-/** `main` and `side` are the form's columns, `read` gives the spec, and `problem` is the editor to check. */
-export function specForm(collection, submitLabel, { main, side, problem, read, signal }) {
-  const curl = curlCard(collection);
+/**
+ * `main` and `side` are the form's columns, `read` gives the spec, and `problem` is the editor to check.
+ * The spec is posted to `path`, and `keep` is called when it has changed.
+ */
+export function specForm(collection, submitLabel, { main, side, problem, read, keep, signal, path = collection }) {
+  const curl = curlCard(path);
   const button = h("button.primary.large", { title: "Ctrl+Enter" }, submitLabel);
   const messages = h("div.stack");
   const columns = [h("div.stack", main), h("div.stack", side, messages, button, curl.element)];
-  const element = h("form.spec", { oninput: changed, onchange: onChoice, onsubmit: submit, onkeydown }, columns);
+  const listeners = { oninput: changed, onchange: onChoice, onsubmit: submit, onkeydown };
+  const element = h("form.spec", { novalidate: true, ...listeners }, columns);
   let checking = new AbortController();
 
   function refuseOwnErrors() {
-    const errors = problem.element.hidden ? [] : problem.ownErrors();
+    read();
+    const errors = [...inputErrors(element), ...(problem.element.hidden ? [] : problem.ownErrors())];
     if (errors.length) throw new ApiError({ errors });
   }
 
+  function record() {
+    curl.update(read());
+    keep();
+  }
+
   async function check(wanted) {
+    const wasLarge = curl.size() > LARGE_SPEC;
+    if (!wasLarge) record();
     await sleep(TYPING_PAUSE_SECONDS, wanted);
+    if (wasLarge) record();
     refuseOwnErrors();
     const fields = problem.read();
-    const isAsked = !problem.element.hidden && fields.expression !== "";
+    const isAsked = !problem.element.hidden && (fields.fit ?? fields.expression) !== "" && curl.size() <= LARGE_SPEC;
     const trial = isAsked ? await post("evaluate", fields, { signal: wanted }) : null;
     clearErrors(element);
-    problem.showReading(trial?.expression);
+    problem.showReading(trial);
+  }
+
+  async function complain(error, wanted) {
+    const offered = problem.element.hidden ? error : await withOffer(error, problem, wanted);
+    if (wanted.aborted) return;
+    problem.showReading(null);
+    showErrors(element, offered, messages);
+  }
+
+  function nextCheck() {
+    checking.abort();
+    checking = new AbortController();
+    return AbortSignal.any([signal, checking.signal]);
   }
 
   function changed() {
-    curl.update(read());
-    checking.abort();
-    checking = new AbortController();
-    const wanted = AbortSignal.any([signal, checking.signal]);
-    check(wanted).catch((error) => {
-      if (wanted.aborted) return;
-      problem.showReading(null);
-      showErrors(element, error, messages);
-    });
+    const wanted = nextCheck();
+    check(wanted).catch((error) => wanted.aborted || complain(error, wanted));
   }
 
   // A radio button switches parts of the form on "change", which comes after its "input".
@@ -55,14 +76,13 @@ export function specForm(collection, submitLabel, { main, side, problem, read, s
   async function submit(event) {
     event.preventDefault();
     if (button.disabled) return;
-    checking.abort();
+    const wanted = nextCheck();
     button.disabled = true;
     try {
       refuseOwnErrors();
-      await start(collection, read());
+      await start(collection, read(), path);
     } catch (error) {
-      problem.showReading(null);
-      showErrors(element, error, messages);
+      await complain(error, wanted);
       button.disabled = false;
       (element.querySelector("[aria-invalid]") ?? button).focus();
     }

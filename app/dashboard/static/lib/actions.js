@@ -23,20 +23,22 @@ function menu(label, items) {
   return element;
 }
 
-/** `downloads` maps labels to { path, query, name }; `links` maps labels to addresses. Failures go to `messages`. */
-export function actionBar(collection, { id, spec }, { downloads, links, messages }) {
-  const path = `${collection}/${id}`;
-
-  function button(label, action, attributes) {
-    async function onclick() {
-      element.disabled = true;
-      fill(messages);
-      await action().catch((error) => fill(messages, notice(error.message)));
-      element.disabled = false;
-    }
-    const element = h("button", { onclick, ...attributes }, label);
-    return element;
+/** A button that waits for its action, and says in `messages` why that failed. */
+export function actionButton(label, action, messages, attributes) {
+  async function onclick() {
+    element.disabled = true;
+    fill(messages);
+    await action().catch((error) => fill(messages, notice(error.message)));
+    element.disabled = false;
   }
+  const element = h("button", { onclick, ...attributes }, label);
+  return element;
+}
+
+/** `downloads` maps labels to { path, query, name }; `links` maps labels to addresses; `first` leads the buttons. */
+export function actionBar(collection, { id, spec }, { downloads, links, messages, first }) {
+  const path = `${collection}/${id}`;
+  const button = (label, action, attributes) => actionButton(label, action, messages, attributes);
 
   async function remove() {
     if (!confirm("Delete it, with all its results? This cannot be undone.")) return;
@@ -54,7 +56,7 @@ export function actionBar(collection, { id, spec }, { downloads, links, messages
   });
   const more = [Object.entries(links).map(([label, href]) => h("a", { href }, label)), button("Delete", remove)];
   return {
-    buttons: [cancel, !spec.external && again, menu("Download", files), menu("More", more)],
+    buttons: [cancel, first, !spec.external && again, menu("Download", files), menu("More", more)],
     update: (current) => (cancel.hidden = Boolean(current.finished_at)),
   };
 }

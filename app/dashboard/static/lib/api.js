@@ -25,7 +25,8 @@ function unanswered(error) {
 }
 
 export function queryText(query = {}) {
-  const given = Object.entries(query).filter(([, value]) => value !== "" && value !== null && value !== undefined);
+  const pairs = Object.entries(query).flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
+  const given = pairs.filter(([, value]) => value !== "" && value !== null && value !== undefined);
   return given.length ? `?${new URLSearchParams(given)}` : "";
 }
 
@@ -72,13 +73,19 @@ export async function post(path, body, { headers, ...options } = {}) {
   return (await send("POST", path, { ...json, ...options })).json().catch(unanswered);
 }
 
+/** Sends a file as it was saved. */
+export async function upload(path, file, query) {
+  const headers = { "Content-Type": "application/octet-stream" };
+  return (await send("POST", path, { body: file, query, headers })).json().catch(unanswered);
+}
+
 let unconfirmed = {};
 
 /** Starts a job or an experiment, and goes to its page. Trying again after a lost answer starts no second one. */
-export async function start(collection, spec) {
-  const text = JSON.stringify(spec);
+export async function start(collection, spec, path = collection) {
+  const text = path + JSON.stringify(spec);
   if (unconfirmed.text !== text) unconfirmed = { text, key: crypto.getRandomValues(new Uint32Array(4)).join("-") };
-  const { id } = await post(collection, spec, { headers: { "Idempotency-Key": unconfirmed.key } });
+  const { id } = await post(path, spec, { headers: { "Idempotency-Key": unconfirmed.key } });
   unconfirmed = {};
   location.hash = `#/${collection}/${id}`;
 }
@@ -86,7 +93,7 @@ export async function start(collection, spec) {
 /** The server's algorithms and benchmark functions. */
 export async function catalog(signal) {
   const [algorithms, functions] = await Promise.all(["algorithms", "functions"].map((path) => get(path, { signal })));
-  return { algorithms: algorithms.items, functions: functions.items };
+  return { algorithms: algorithms.items, solvers: algorithms.solvers, functions: functions.items };
 }
 
 export async function untilVisible(signal) {

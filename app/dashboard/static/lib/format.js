@@ -11,6 +11,10 @@ export function number(value, digits = 6) {
 
 export const count = (value) => value.toLocaleString("en-US");
 
+export const percent = (share) => `${number(100 * share, 2)}%`;
+
+export const shortId = (id) => id.slice(0, 8);
+
 export const compact = (value) => value.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 3 });
 
 export const counted = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
@@ -34,4 +38,4 @@ export function jobTitle(job) {
   return job.name || `${kind}, ${counted(job.dimension, "variable")}`;
 }
 
-export const experimentTitle = (experiment) => experiment.name || `Experiment ${experiment.id.slice(0, 8)}`;
+export const experimentTitle = (experiment) => experiment.name || `Experiment ${shortId(experiment.id)}`;

@@ -7,10 +7,11 @@ export function pageHeader(title, subtitle, ...actions) {
   return h("header.page-header", h("div", h("h1", title), h("div.subtitle", subtitle)), h("div.actions", actions));
 }
 
-export function card(title, { tools } = {}, ...content) {
+/** `kind` is a class for it. */
+export function card(title, { tools, kind } = {}, ...content) {
   const id = newId();
   const header = h("header", h("h2", { id }, title), tools && h("div.actions", tools));
-  return h("section.card", { "aria-labelledby": id }, header, content);
+  return h(kind ? `section.card.${kind}` : "section.card", { "aria-labelledby": id }, header, content);
 }
 
 export const emptyState = (title, text, action) => h("div.empty", h("h2", title), h("p", text), action);
@@ -19,7 +20,20 @@ export const linkButton = (href, label, kind = "primary") => h(`a.button.${kind}
 
 export const badge = (text, kind = text) => h("span.badge", { "data-kind": kind }, text);
 
+/** The server puts names and bits of formulas between backticks. */
+export const withCode = (text) => text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? h("code", part) : part));
+
 export const notice = (text) => h("p.notice", { role: "alert" }, text);
+
+export const warning = (text) => h("p.notice.warning", withCode(text));
+
+export function facts(entries) {
+  const given = Object.entries(entries).filter(([, fact]) => fact || fact === 0);
+  return h(
+    "dl.facts",
+    given.map(([name, fact]) => [h("dt", name), h("dd.code", fact)]),
+  );
+}
 
 export const swatch = (colour) => h("span.swatch", { style: { background: `var(--${colour})` } });
 
@@ -33,18 +47,20 @@ export function bestValue(job, digits) {
 
 const infeasible = () => [" ", badge("infeasible", "failed")];
 
-/** `columns` maps each heading to its cells' classes: "number" aligns right, and "wide" hides on a phone. */
+/**
+ * `columns` maps each heading to its cells' classes: "number" aligns right, and "wide" hides on a phone. Users' own
+ * headings, which may repeat, come as a list of pairs. A row is a list of cells, { cells, mark } or an element.
+ */
 export function table(columns, rows) {
-  const classes = Object.values(columns);
-  const head = Object.keys(columns).map((title, index) => h("th", { scope: "col", class: classes[index] }, title));
-  const body = rows.map((row) =>
-    Array.isArray(row)
-      ? h(
-          "tr",
-          row.map((cell, index) => h("td", { class: classes[index] }, cell)),
-        )
-      : row,
-  );
+  const pairs = Array.isArray(columns) ? columns : Object.entries(columns);
+  const head = pairs.map(([title, classes]) => h("th", { scope: "col", class: classes }, title));
+  const line = ({ cells, mark }) =>
+    h(
+      "tr",
+      { class: mark },
+      cells.map((cell, index) => h("td", { class: pairs[index][1] }, cell)),
+    );
+  const body = rows.map((row) => (row instanceof Element ? row : line(Array.isArray(row) ? { cells: row } : row)));
   return h("div.scrolls", h("table", h("thead", h("tr", head)), h("tbody", body)));
 }
 
@@ -74,3 +90,9 @@ export function select(options, attributes = {}) {
 
 /** A short caption before a control that has an accessible name of its own. */
 export const inline = (caption, control) => h("div.inline", h("span", { "aria-hidden": "true" }, caption), control);
+
+/** A button for each of `presets`, which maps labels to what `onChoice` is given. */
+export function chips(label, presets, onChoice) {
+  const chip = ([text, preset]) => h("button.chip", { type: "button", onclick: () => onChoice(preset) }, text);
+  return h("div.actions", { role: "group", "aria-label": label }, Object.entries(presets).map(chip));
+}

@@ -16,6 +16,7 @@ import {
   select,
   table,
 } from "../lib/widgets.js";
+import { verdictBadge, VERDICTS } from "../job/verdict.js";
 import { MOST_OVERLAID } from "./overlay.js";
 
 const STATUSES = ["queued", "running", "succeeded", "failed", "cancelled"];
@@ -23,6 +24,7 @@ const COLUMNS = {
   Overlay: "tick",
   Job: "wraps",
   Status: "",
+  Verdict: "wide",
   Algorithm: "wide",
   "Best value": "number",
   Evaluations: "number wide",
@@ -30,14 +32,18 @@ const COLUMNS = {
 };
 const ticked = new Set(); // outlives the page, so that jobs can be picked from several
 
-function filterControls({ algorithms, functions }) {
+function filterControls({ algorithms, solvers, functions }) {
   const choice = (noun, names) => select([["", `Any ${noun}`], ...names], { "aria-label": noun });
   return {
     name: h("input", { type: "search", placeholder: "Exact name", "aria-label": "name" }),
     status: choice("status", STATUSES),
+    verdict: choice(
+      "verdict",
+      Object.entries(VERDICTS).map(([name, { short }]) => [name, short]),
+    ),
     algorithm: choice(
       "algorithm",
-      algorithms.map(({ name }) => name),
+      [...algorithms, ...solvers].map(({ name }) => name),
     ),
     function: choice(
       "function",
@@ -54,6 +60,7 @@ function rowOf(job) {
     h("input", { ...tick, "data-key": `tick ${job.id}` }),
     h("a", { href: `#/jobs/${job.id}`, "data-key": job.id }, title),
     badge(job.status),
+    verdictBadge(job),
     job.algorithm,
     bestValue(job),
     [count(job.evaluations), job.status === "running" && progressBar(job.evaluations, job.budget, "Budget used")],

@@ -1,36 +1,44 @@
 // The form that starts an experiment.
 
 import { algorithmEditor } from "../forms/algorithm.js";
+import { draftOf } from "../forms/draft.js";
 import { EXAMPLES } from "../forms/examples.js";
-import { checkbox, field, group, numberInput, numbersInput, place, row, textInput } from "../forms/fields.js";
+import {
+  checkbox,
+  countInput,
+  field,
+  group,
+  numberInput,
+  numbersInput,
+  place,
+  row,
+  textInput,
+} from "../forms/fields.js";
+import { onDroppedFile } from "../forms/files.js";
 import { problemEditor } from "../forms/problem.js";
 import { rowList } from "../forms/rows.js";
 import { specForm } from "../forms/spec-form.js";
+import { STUDIES } from "../forms/studies.js";
 import { catalog, get } from "../lib/api.js";
 import { h } from "../lib/dom.js";
-import { card, pageHeader, segmented } from "../lib/widgets.js";
+import { card, chips, pageHeader, segmented, warning } from "../lib/widgets.js";
 
-const FIRST_FUNCTIONS = ["sphere", "rastrigin", "rosenbrock"];
-const FIRST_ALGORITHMS = ["gc-sfla", "sfla"];
+const [FIRST_STUDY] = Object.values(STUDIES);
 
 function algorithmRow(algorithms, spec) {
   const editor = algorithmEditor(algorithms);
   editor.write(spec);
   return {
     element: editor.element,
-    read(index) {
-      const { algorithm: name, parameters } = editor.read(`algorithms[${index}]`);
-      return parameters ? { name, parameters } : name;
-    },
+    read: (index) => editor.read(`algorithms[${index}]`),
   };
 }
 
 /** Each ticked function, in each of the dimensions. */
 function suiteEditor(functions) {
   const ticks = functions.map(({ name }) => checkbox(name));
-  for (const [index, { name }] of functions.entries()) ticks[index].write(FIRST_FUNCTIONS.includes(name));
   const [dimensions, instance, rotate] = [numbersInput(), numberInput({ placeholder: "0" }), checkbox("Rotate them")];
-  dimensions.write([10]);
+  const inputs = group({ dimensions, instance, rotate });
   const element = card(
     "Functions",
     {},
@@ -47,19 +55,36 @@ function suiteEditor(functions) {
     ),
     rotate.element,
   );
-  function read() {
-    const shared = group({ instance, rotate }).read();
-    const chosen = functions.filter((_, index) => ticks[index].read());
-    const sizes = dimensions.read() ?? [undefined];
-    return chosen.flatMap(({ name }) => sizes.map((dimension) => ({ function: name, dimension, ...shared })));
-  }
-  return { element, read };
+  return {
+    element,
+    read: () => ({ functions: functions.map(({ name }) => name).filter((_, k) => ticks[k].read()), ...inputs.read() }),
+    write(suite) {
+      functions.forEach(({ name }, index) => ticks[index].write(suite.functions.includes(name)));
+      inputs.write(suite);
+    },
+  };
+}
+
+function problemsOf({ functions, dimensions, ...shared }) {
+  return functions.flatMap((name) =>
+    [dimensions].flat().map((dimension) => ({ function: name, dimension, ...shared })),
+  );
+}
+
+/** The job's own algorithm against the usual ones, on its problem. */
+function studyOf({ spec, algorithm, budget, name }) {
+  const others = FIRST_STUDY.algorithms.filter((entry) => entry.algorithm !== algorithm);
+  const settings = { ...FIRST_STUDY.settings, budget, name, target: spec.target };
+  return { ...FIRST_STUDY, kind: "own", algorithms: [spec, ...others], problem: spec, settings };
 }
 
 export async function newExperimentPage({ show, signal, query }) {
-  const { algorithms, functions } = await catalog(signal);
+  const { functions, ...named } = await catalog(signal);
+  const algorithms = [...named.algorithms, ...named.solvers];
   const source = query.get("from")?.match(/^[\w-]+$/);
   const job = source && (await get(`jobs/${source[0]}`, { signal }));
+  signal.throwIfAborted();
+  const draft = draftOf("experiment", job?.id);
 
   const [suite, problem] = [suiteEditor(functions), problemEditor(functions)];
   const kind = segmented("Problems", { suite: "Benchmark functions", own: "One problem of your own" }, showKind);
@@ -69,16 +94,16 @@ export async function newExperimentPage({ show, signal, query }) {
     () => ({ algorithm: unused() }),
   );
   const inputs = {
-    runs: numberInput({ placeholder: "30" }),
-    budget: numberInput({ placeholder: "10,000 a variable" }),
-    seed: numberInput({ placeholder: "Random" }),
+    runs: countInput({ placeholder: "30" }),
+    budget: countInput({ placeholder: "10,000 a variable" }),
+    seed: countInput({ placeholder: "Random" }),
     target: numberInput({ placeholder: "None" }),
     name: textInput({ placeholder: "Optional" }),
   };
   const settings = group(inputs);
 
   function unused() {
-    const used = contestants.read().map((entry) => entry.name ?? entry);
+    const used = contestants.read().map((entry) => entry.algorithm);
     return (algorithms.find(({ name }) => !used.includes(name)) ?? algorithms[0]).name;
   }
 
@@ -87,9 +112,18 @@ export async function newExperimentPage({ show, signal, query }) {
     problem.element.hidden = kind.value !== "own";
   }
 
+  function readStudy() {
+    const parts = { algorithms: contestants, suite, problem, settings };
+    return { kind: kind.value, ...group(parts).read() };
+  }
+
   function read() {
-    const problems = kind.value === "own" ? [problem.read()] : suite.read();
-    return { algorithms: contestants.read(), problems, ...settings.read() };
+    const study = readStudy();
+    return {
+      algorithms: study.algorithms.map(({ algorithm: name, parameters }) => (parameters ? { name, parameters } : name)),
+      problems: study.kind === "own" ? [study.problem] : problemsOf(study.suite),
+      ...study.settings,
+    };
   }
 
   const hint = h("p.hint", "The first is tested against each other one.");
@@ -106,14 +140,21 @@ export async function newExperimentPage({ show, signal, query }) {
     row(field("Seed", inputs.seed, "seed"), field("Stop at value", inputs.target, "target")),
     field("Name", inputs.name, "name"),
   );
-  const form = specForm("experiments", "Start the experiment", { main, side, problem, read, signal });
+  const keep = () => draft.keep(readStudy());
+  const form = specForm("experiments", "Start the experiment", { main, side, problem, read, keep, signal });
 
-  const others = FIRST_ALGORITHMS.filter((name) => name !== job?.algorithm).map((algorithm) => ({ algorithm }));
-  contestants.write(job ? [job.spec, ...others] : others);
-  problem.write(job?.spec ?? Object.values(EXAMPLES)[0]);
-  settings.write({ runs: 10, budget: job?.budget, name: job?.name, target: job?.spec.target });
-  kind.value = job ? "own" : "suite";
-  showKind();
-  show(pageHeader("New experiment", "Every algorithm runs on every problem, many times."), form.element);
-  form.changed();
+  function write(study) {
+    contestants.write(study.algorithms);
+    suite.write(study.suite);
+    problem.write(study.problem ?? Object.values(EXAMPLES)[0]);
+    settings.write(study.settings);
+    kind.value = study.kind ?? "suite";
+    showKind();
+    form.changed();
+  }
+
+  onDroppedFile((file) => kind.value === "own" && problem.openTable(file), signal);
+  const header = pageHeader("New experiment", "Every algorithm runs on every problem, many times.");
+  show(header, chips("Presets", STUDIES, write), draft.loss && warning(draft.loss), form.element);
+  write(draft.form ?? (job ? studyOf(job) : FIRST_STUDY));
 }

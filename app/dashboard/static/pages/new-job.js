@@ -1,63 +1,72 @@
-// The form that starts a job.
+// The form that starts a job, or continues one.
 
-import { algorithmEditor } from "../forms/algorithm.js";
+import { draftOf } from "../forms/draft.js";
 import { EXAMPLES } from "../forms/examples.js";
-import { field, group, numberInput, numbersInput, row, textInput } from "../forms/fields.js";
+import { fileOpener } from "../forms/files.js";
 import { problemEditor } from "../forms/problem.js";
+import { searchEditor } from "../forms/search.js";
 import { specForm } from "../forms/spec-form.js";
 import { catalog, get } from "../lib/api.js";
-import { h } from "../lib/dom.js";
-import { card, pageHeader } from "../lib/widgets.js";
+import { fill, h } from "../lib/dom.js";
+import { jobTitle } from "../lib/format.js";
+import { chips, pageHeader, warning } from "../lib/widgets.js";
 
-const BLANK = { expression: "", variables: [{ name: "x" }, { name: "y" }] };
-let draft = Object.values(EXAMPLES)[0]; // what the form held when the user left it
+const BLANK = { expression: "" };
+
+/** A continued job keeps each field that is not sent, so one that the user cleared is sent as null. */
+function changesTo(parent, spec) {
+  const given = Object.entries(spec).filter(([, value]) => value !== undefined);
+  const cleared = Object.keys(parent.spec).filter((field) => field !== "initial");
+  return Object.fromEntries([...cleared.map((field) => [field, null]), ...given]);
+}
+
+function headerOf(parent) {
+  if (!parent) return pageHeader("New job", "Describe a problem, drop a file here, or begin with an example.");
+  const link = h("a", { href: `#/jobs/${parent.id}` }, jobTitle(parent));
+  return pageHeader("Continue a job", ["Change anything. The new job starts from the best point of ", link, "."]);
+}
 
 export async function newJobPage({ show, signal, query }) {
-  const { algorithms, functions } = await catalog(signal);
-  const source = query.get("from")?.match(/^[\w-]+$/);
-  const first = source ? (await get(`jobs/${source[0]}`, { signal })).spec : draft;
+  const { algorithms, solvers, functions } = await catalog(signal);
+  const id = (query.get("continue") ?? query.get("from"))?.match(/^[\w-]+$/)?.[0];
+  const source = id && (await get(`jobs/${id}`, { signal }));
+  const parent = query.has("continue") && source;
+  signal.throwIfAborted();
+  const draft = draftOf("job", id);
 
-  const problem = problemEditor(functions);
-  const algorithm = algorithmEditor(algorithms, { orDefault: true });
-  const inputs = {
-    name: textInput({ placeholder: "Optional" }),
-    budget: numberInput({ placeholder: "10,000 a variable" }),
-    seed: numberInput({ placeholder: "Random" }),
-    target: numberInput({ placeholder: "None" }),
-    time_limit: numberInput({ placeholder: "None" }),
-    initial: numbersInput({ placeholder: "Optional, as in 0.5, 2, -1" }),
-  };
-  const settings = group(inputs);
-  const search = card(
-    "Search",
-    {},
-    algorithm.element,
-    row(field("Evaluations", inputs.budget, "budget"), field("Seed", inputs.seed, "seed")),
-    row(field("Stop at value", inputs.target, "target"), field("Stop after seconds", inputs.time_limit, "time_limit")),
-    field("Starting point", inputs.initial, "initial"),
-    field("Name", inputs.name, "name"),
-  );
-
-  const read = () => (draft = { ...problem.read(), ...algorithm.read(), ...settings.read() });
-  const form = specForm("jobs", "Start the job", { main: problem.element, side: search, problem, read, signal });
+  const [problem, search] = [
+    problemEditor(functions),
+    searchEditor([...algorithms, ...solvers], { continues: Boolean(parent) }),
+  ];
+  const messages = h("div.stack", { role: "status" });
+  const spec = () => ({ ...problem.read(), ...search.read() });
+  const form = specForm("jobs", parent ? "Continue the job" : "Start the job", {
+    main: problem.element,
+    side: search.element,
+    problem,
+    read: parent ? () => changesTo(parent, spec()) : spec,
+    keep: () => draft.keep(spec()),
+    path: parent ? `jobs/${parent.id}/continue` : "jobs",
+    signal,
+  });
 
   // An example's name would mislabel another formula.
   problem.element.addEventListener("input", () => {
-    const example = Object.values(EXAMPLES).find(({ name }) => name && name === inputs.name.read());
-    if (example && example.expression !== problem.read().expression) inputs.name.write(null);
+    const example = Object.values(EXAMPLES).find(({ name }) => name && name === search.name.read());
+    const { expression, fit } = example ? problem.read() : {};
+    if (example && (example.expression !== expression || example.fit !== fit)) search.name.write(null);
   });
 
-  function write(spec) {
-    for (const editor of [settings, algorithm, problem]) editor.write(spec);
+  function write(given) {
+    fill(messages);
+    for (const editor of [search, problem]) editor.write(given);
     form.changed();
   }
 
-  const chip = ([label, spec]) => h("button.chip", { onclick: () => write(spec) }, label);
-  const examples = h(
-    "div.actions",
-    { role: "group", "aria-label": "Examples" },
-    Object.entries({ ...EXAMPLES, Blank: BLANK }).map(chip),
-  );
-  show(pageHeader("New job", "Describe a problem, or begin with an example."), examples, form.element);
-  write(first);
+  const opener = fileOpener({ onSpec: write, onTable: problem.openTable, messages, signal });
+  const examples = !parent && h("div.starts", chips("Examples", { ...EXAMPLES, Blank: BLANK }, write), opener);
+  show(headerOf(parent), examples, messages, form.element);
+  const inherited = parent ? { ...parent.spec, initial: undefined } : source?.spec;
+  write(draft.form ?? inherited ?? Object.values(EXAMPLES)[0]);
+  fill(messages, draft.loss ? warning(draft.loss) : null);
 }

@@ -49,6 +49,20 @@ function tracesOf(series, index, place) {
   return [{ ...shared, x, y, fill: "toself", fillcolor: shade(0.14), line: { width: 0 }, hoverinfo: "skip" }, ...lines];
 }
 
+/** `bound` is { evaluations, values }: the limit that was proved at each count. */
+function boundTrace({ evaluations, values }, place) {
+  return {
+    mode: evaluations.at(-1) > evaluations[0] ? "lines" : "markers",
+    name: "Proved bound",
+    x: evaluations,
+    y: values.map(place),
+    text: values.map((value) => number(value, 8)),
+    hovertemplate: "%{text}",
+    line: { color: colour("series-2"), width: 1.8, shape: "hv", dash: "dash" },
+    marker: { color: colour("series-2"), size: 14, symbol: "line-ew-open" },
+  };
+}
+
 /** Whether nearly all of the visible descent comes so early that a linear axis would hide it. */
 function settlesEarly({ evaluations, values }, place) {
   const heights = values.map(place);
@@ -57,15 +71,16 @@ function settlesEarly({ evaluations, values }, place) {
   return !late.length || Math.abs(late[0] - late.at(-1)) <= 0.02 * (Math.max(...known) - Math.min(...known));
 }
 
-function figureOf(allSeries, { goal, legend }, valueScale, chooseCountScale) {
+function figureOf(allSeries, { goal, legend, bound }, valueScale, chooseCountScale) {
   const best = valueScale === "gap" && bestOf(allSeries, goal);
   const shown = (value) => (best === false || value === null ? value : Math.abs(value - best));
   const values = allSeries.flatMap((series) => [series.values, series.lower ?? [], series.upper ?? []].flat());
-  const { place, axis } = scaleFor(values.map(shown), valueScale !== "linear");
+  const { place, axis } = scaleFor(values.concat(bound?.values ?? []).map(shown), valueScale !== "linear");
   const height = (value) => place(shown(value));
   const countScale = chooseCountScale(allSeries.every((series) => settlesEarly(series, height)) ? "log" : "linear");
+  const traces = allSeries.flatMap((series, index) => tracesOf(series, index, height));
   return {
-    data: allSeries.flatMap((series, index) => tracesOf(series, index, height)),
+    data: bound ? [...traces, boundTrace(bound, height)] : traces,
     layout: {
       xaxis: {
         title: "Evaluations",
@@ -76,13 +91,13 @@ function figureOf(allSeries, { goal, legend }, valueScale, chooseCountScale) {
       },
       yaxis: { title: best === false ? "Best value so far" : `Distance from ${number(best)}`, ...axis },
       hovermode: "x unified",
-      showlegend: Boolean(legend),
+      showlegend: Boolean(legend || bound),
       uirevision: `${valueScale} ${countScale}`, // keeps the user's zoom while points arrive
     },
   };
 }
 
-/** `draw(series, { goal, legend, empty })`, where `empty` is said while there are no points. */
+/** `draw(series, { goal, legend, bound, empty })`, where `empty` is said while there are no points. */
 export function convergenceCard(signal, ...below) {
   const figure = plot("The best value so far against evaluations", signal);
   const valueScale = segmented("Scale of values", { log: "Log", linear: "Linear", gap: "Gap to best" }, figure.redraw);

@@ -1,4 +1,7 @@
-// Figures of the objective near a point. A sample is { axes: [{ variable, values, centre }], values, feasible, violations, best }.
+// Figures of the objective near a point.
+//
+// A sample is { axes: [{ variable, values, centre }], values, feasible, violations, equalities, best }. `feasible` and
+// `violations` are of the inequalities alone. An equality is given as its left side less its right, at each point.
 
 import { number } from "../lib/format.js";
 import { colour } from "../lib/theme.js";
@@ -12,7 +15,21 @@ function bestMarker(x, y, value) {
   return { x: [x], y: [y], mode: "markers", marker, hovertemplate, cliponaxis: false };
 }
 
-export function sliceFigure({ axes: [along], values, feasible, best }) {
+/** Where an equality's sides meet along a slice, between the points on either side. */
+function crossings(places, misses) {
+  return places.flatMap((place, k) => {
+    if (misses[k] === 0) return [place];
+    return misses[k] * misses[k + 1] < 0
+      ? [place + ((places[k + 1] - place) * misses[k]) / (misses[k] - misses[k + 1])]
+      : [];
+  });
+}
+
+export function sliceFigure({ axes: [along], values, feasible, equalities, best }) {
+  const look = { type: "line", yref: "paper", y0: 0, y1: 1, line: { color: colour("series-2"), width: 1.5 } };
+  const shapes = equalities
+    .flatMap((misses) => crossings(along.values, misses))
+    .map((x) => ({ ...look, x0: x, x1: x }));
   const mode = along.variable.step || along.variable.values ? "lines+markers" : "lines";
   const line = (y, style) => ({
     x: along.values,
@@ -28,7 +45,7 @@ export function sliceFigure({ axes: [along], values, feasible, best }) {
       line(allowed, { color: colour("series-1"), width: 2.5 }),
       bestMarker(along.centre, best, best),
     ],
-    layout: { xaxis: axisOf(along), yaxis: { title: "Value", type: "linear" } },
+    layout: { xaxis: axisOf(along), yaxis: { title: "Value", type: "linear" }, shapes },
   };
 }
 
@@ -50,13 +67,15 @@ function signedViolations(grid) {
   return grid.map((cells, row) => cells.map((violation, column) => violation || continued(row, column)));
 }
 
-export function contourFigure({ axes: [across, up], values, feasible, violations, best }, goal) {
+export function contourFigure({ axes: [across, up], values, feasible, violations, equalities, best }, goal) {
   const width = across.values.length;
   const rows = (cells) => up.values.map((_, row) => cells.slice(row * width, (row + 1) * width));
   // Colours go by rank: by value, one steep corner would leave all the rest flat.
   const sorted = values.filter(Number.isFinite).sort((a, b) => a - b);
   const ranks = new Map(sorted.map((value, index) => [value, index / Math.max(sorted.length - 1, 1)]));
   const shares = [0, 0.25, 0.5, 0.75, 1];
+  const sharedDigits = Math.floor(Math.log10(Math.abs(sorted[0]) / (sorted.at(-1) - sorted[0])));
+  const digits = sharedDigits > 0 && Number.isFinite(sharedDigits) ? Math.min(3 + sharedDigits, 15) : 4;
   const grid = { type: "contour", x: across.values, y: up.values, connectgaps: false, autocontour: false };
   const surface = {
     ...grid,
@@ -71,7 +90,7 @@ export function contourFigure({ axes: [across, up], values, feasible, violations
       thickness: 10,
       outlinewidth: 0,
       tickvals: shares,
-      ticktext: shares.map((share) => number(sorted[Math.round(share * (sorted.length - 1))], 4)),
+      ticktext: shares.map((share) => number(sorted[Math.round(share * (sorted.length - 1))], digits)),
     },
   };
   const veil = {
@@ -82,13 +101,20 @@ export function contourFigure({ axes: [across, up], values, feasible, violations
     line: { color: colour("text"), width: 1 },
     hoverinfo: "skip",
   };
+  const equalityLines = equalities.map((misses) => ({
+    ...grid,
+    z: rows(misses),
+    contours: { type: "constraint", operation: "=", value: 0 },
+    line: { color: colour("series-2"), width: 2.5 },
+    hoverinfo: "skip",
+  }));
   const isMixed = feasible.includes(true) && feasible.includes(false);
   const bounded = (axis) => {
     const ends = [axis.values[0], axis.values.at(-1)];
     return { ...axisOf(axis), showgrid: false, range: axis.variable.scale === "log" ? ends.map(Math.log10) : ends };
   };
   return {
-    data: [surface, isMixed && veil, bestMarker(across.centre, up.centre, best)].filter(Boolean),
+    data: [surface, isMixed && veil, ...equalityLines, bestMarker(across.centre, up.centre, best)].filter(Boolean),
     layout: { xaxis: bounded(across), yaxis: bounded(up) },
   };
 }

@@ -34,7 +34,7 @@ export function label(text) {
   return short.replace(/[&<>%$]/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-function themed({ xaxis, yaxis, ...layout }) {
+function themed({ xaxis, yaxis, yaxis2, ...layout }) {
   const axis = ({ title, ...rest }) => ({
     title: { text: title, standoff: 10 },
     gridcolor: colour("line", 0.7),
@@ -62,6 +62,7 @@ function themed({ xaxis, yaxis, ...layout }) {
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom", // a finger must still scroll the page
     xaxis: axis(xaxis),
     yaxis: axis(yaxis),
+    ...(yaxis2 && { yaxis2: axis(yaxis2) }),
     ...layout,
   };
 }
