@@ -75,7 +75,10 @@ def _start(
     from app.cli.session import Session
 
     with Session(url, as_json) as session:
-        parent = session.job(source or "") if context.info_name == "continue" else None
+        continues = context.info_name == "continue"
+        if continues and not source:
+            raise SpecError(FieldError("ID", "Name the job to continue. `frogleap status` lists yours."))
+        parent = session.job(source) if continues and source else None
         spec = parent.spec if parent else specs.read_file(source, session.read_model)
         flags = (
             specs.problem_flags(expression, dimension, bounds, variables, constraints, definitions, maximize),

@@ -17,12 +17,12 @@ _STRONG_CORRELATION = 0.95
 
 def answer_view(job: Job, report: Json | None) -> RenderableType:
     """The job and its point, with the part of its report that belongs to the answer."""
-    parts = [job_facts(job)]
+    parts = [job_facts(job), *(_diagnosis(job, report) if report else ())]
     if report and report.get("fit") and job.feasible:
         parts += [*_variables(report), *_fit(report)]
     elif job.best:
         parts += best_point(job.best, job.spec.get("constraints") or [])
-    return Group(*parts, *(_diagnosis(job, report) if report else ()))
+    return Group(*parts)
 
 
 def report_view(job: Job, report: Json) -> RenderableType:

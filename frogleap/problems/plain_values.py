@@ -12,6 +12,7 @@ from frogleap.errors import FieldError, SpecError
 from frogleap.problems.column_names import column_names
 
 _FORMULA_FIELDS = ("expression", "fit", "sigma", "constraints", "definitions")
+_PLAIN_TYPES = {float, int, str, type(None)}
 _SECONDS_IN_A_DAY = 86_400
 
 
@@ -36,6 +37,8 @@ def plain(value: Any) -> Any:
         return value.tolist()
     if hasattr(value, "items"):
         return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list) and set(map(type, value)) <= _PLAIN_TYPES:  # a model's lists may hold millions
+        return value
     return [plain(item) for item in value] if isinstance(value, list | tuple | range | zip) else value
 
 

@@ -61,6 +61,12 @@ def test_a_defined_variable_is_a_definition():
     assert at(text, A, B)[0] == pytest.approx((math.sin(B) - 3 * A) ** 2)
 
 
+@pytest.mark.parametrize(("factor", "is_noted"), [(-2, True), (2, False)])
+def test_a_row_that_repeats_the_terms_of_its_defined_variable_is_noted(factor, is_noted):
+    text = nl(segments=f"V2 1 0\n0 {factor}\no41\nv1\n").replace("C0\no2\nv0\nv1", "C0\no16\nv2")
+    assert any("count twice" in note for note in read(text).notes) == is_noted
+
+
 def test_a_start_is_put_on_its_variables_domain():
     spec = read(nl(counts="0 0 1 0 0").replace("x1\n0 0.5", "x2\n0 12\n1 2.6")).spec
     assert spec["initial"] == [9, 3] and [each.get("type") for each in spec["variables"]] == [None, "integer"]

@@ -85,6 +85,7 @@ class _Reader:
         self._formulas = FormulaReader(source, self._symbol, limits.max_formula_characters, limits.max_nesting)
         self._terms_due = sum(counts[6][:2])
         self._seen: set[tuple[str, int]] = set()
+        self._defined_terms: dict[str, set[tuple[str, float]]] = {}
         self._suffixes: dict[str, None] = {}
         for column in range(self._columns):
             draft.add_column(f"v{column}")
@@ -112,6 +113,7 @@ class _Reader:
                 raise Misread(f"There is no segment {shown(letter)} in the .nl format. {_WRITE_AGAIN}")
             segments[letter]()
         self._check_complete()
+        self._note_terms_given_twice()
         if self._suffixes:
             self._draft.notes.append(
                 f"Suffixes are hints to other solvers, and were not used: {listed([*self._suffixes])}."
@@ -124,6 +126,25 @@ class _Reader:
         due += [("C", row) for row in range(self._rows)]
         if not self._seen.issuperset(due) or len(self._draft.linear.values) != self._terms_due:
             raise Misread("The .nl file does not hold what its header counts. It may be cut short: send all of it.")
+
+    def _note_terms_given_twice(self) -> None:
+        """Such files exist, and by the format's rules they state another model than their author's."""
+        draft, terms = self._draft, self._draft.linear
+        suspects = {
+            row: (-1 if formula[0] == "-" else 1, defined)
+            for row, formula in draft.formulas.items()
+            if row != OBJECTIVE and (defined := self._defined_terms.get(formula.removeprefix("-")))
+        }
+        repeated = {
+            draft.row_names[row]: None
+            for row, column, value in zip(terms.rows, terms.columns, terms.values, strict=True)
+            if row in suspects and (f"#{column}", suspects[row][0] * value) in suspects[row][1]
+        }
+        if repeated:
+            draft.notes.append(
+                f"{listed([*repeated])} repeat linear terms of a defined variable, which then count twice. "
+                "If that is not meant, write the file again without defined variables."
+            )
 
     def _index(self, count: int) -> int:
         if not 0 <= (index := self._source.whole()) < count:
@@ -168,7 +189,8 @@ class _Reader:
             raise Misread(f"The variable v{index} cannot be defined as well. {_WRITE_AGAIN}")
         pairs = [(self._symbol(source.whole()), finite(source.real())) for _ in range(count)]
         terms = [f"{spelled(value)}*{symbol}" for symbol, value in pairs if value]
-        self._draft.definitions[index] = " + ".join([self._formulas.read(), *terms])
+        self._defined_terms[f"#{index}"] = {pair for pair in pairs if pair[1]}
+        self._draft.definitions[index] = " + ".join([self._formulas.read(), *terms]).replace(" + -", " - ")
 
     def _terms(self, row: int) -> None:
         for column, value in self._pairs(self._columns):
