@@ -16,6 +16,7 @@ from frogleap.structure.residuals import sum_of_squares
 from frogleap.structure.residuals_rows import rows_of, triangles
 
 _MOST_PARAMETERS, _MOST_SLOPES, _MOST_CORRELATED = 1000, 2 * 10**7, 100
+_QUICK_WORK = 10**9
 _RANK_TOLERANCE = 1e-12
 _NEAR_OPTIMUM = 0.1  # standard errors. Farther from it, the curvature says nothing of the data
 _NAMED = 8
@@ -38,7 +39,10 @@ class _Spread(NamedTuple):
 
 
 def fit_warnings(model: Model, x: ArrayLike) -> dict[str, str]:
-    """Those of `fit_statistics`, sooner."""
+    """Those of `fit_statistics`, sooner. A run waits for this, so it is left to the report where it takes seconds."""
+    squares = sum_of_squares(model)
+    if not squares or model.dimension**2 * (squares.residuals.length + 10 * model.dimension) > _QUICK_WORK:
+        return {}
     found = _analysed(model, np.asarray(x, dtype=np.float64))
     return _warnings(model, found[1]) if found else {}
 

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from frogleap.limits import NO_LIMITS
 from frogleap.problems.model import Model, once
 from frogleap.structure.derivatives import Slopes
 from frogleap.structure.derivatives_graph import Widened, forward
-from frogleap.structure.residuals import sum_of_squares
+from frogleap.structure.linear import affine_form
+from frogleap.structure.residuals import linear_parameters, sum_of_squares
 
 _MOST_PARAMETERS = 64  # of a table, whose program has a sweep of its own for each
 _PIECE = 2**15  # rows between pauses, which also stay in the cache
@@ -52,13 +53,22 @@ class Whole:
         self.graph, self.node, self.count = model.graph, residuals, residuals.length
         self.work = (model.work + self.count) * (8 + model.dimension)
         self._slopes = Slopes(model, [residuals])
+        # Reading a linear fit's coefficients is one pass, where its slopes would take one for every eight parameters.
+        is_wide = model.dimension > _MOST_PARAMETERS
+        is_linear = is_wide and linear_parameters(residuals, np.ones(model.dimension, np.bool_)).all()
+        form = affine_form(model, [residuals]) if is_linear else None
+        self.coefficients = None if form is None else form.matrix(model.dimension)
+
+    def sparse_jacobian(self, point: Floats) -> Any:
+        return self._slopes.sparse_jacobian(point) if self.coefficients is None else self.coefficients
 
     def slopes(self, points: Floats, parameters: tuple[int, ...], pause: Callable[[], None] = lambda: None) -> Floats:
         results = np.empty((len(points), len(parameters) + 1, self.count))
         results[:, -1] = self._slopes.values(points)
         for point, result in zip(points, results, strict=True) if parameters else ():
             pause()
-            result[:-1] = self._slopes.jacobian(point).T[list(parameters)]
+            jacobian = self._slopes.jacobian(point) if self.coefficients is None else self.coefficients.toarray()
+            result[:-1] = jacobian.T[list(parameters)]
         return results
 
     def inputs(self, points: Floats, pick: Callable[[tuple[int, int]], Integers]) -> Floats:

@@ -103,6 +103,13 @@ def test_many_parameters_take_sparse_steps():
     assert run.best.x == pytest.approx(np.full(600, 2.0))
 
 
+def test_an_offset_for_each_of_many_groups():
+    groups = np.arange(2000) % 500
+    y = groups + noise(1, 2000)
+    run = solved(fit("a[t]", y, groups), variables=[{"name": "a", "shape": [500]}])
+    assert run.best.x == pytest.approx(y.reshape(4, 500).mean(axis=0))
+
+
 @pytest.mark.parametrize("budget", [1, 2, 5, 30, 200])
 def test_the_budget_holds(budget):
     assert 0 < solved(CURVES["ringing"].spec(0), budget=budget).evaluations <= budget

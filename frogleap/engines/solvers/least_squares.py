@@ -37,7 +37,7 @@ class RelaxedLeastSquares(Routine):
         if not self._free.any():
             return
         if not self._is_dense:
-            descend_sparsely(self, self._squares.residuals, self._start, self._free)
+            descend_sparsely(self, self._squares, self._start, self._free)
             return
         state = self.state
         explores = self.brief.thorough and 0 < len(self._descent.curved) <= _MOST_EXPLORED
@@ -75,7 +75,10 @@ class RelaxedLeastSquares(Routine):
             exploration.starts.listen(self._descent.residuals(self._descent.bare(self._start)), residuals)
         found, before = exploration.round(random, at, residuals, state["noise"]), state["cost"]
         for point in found.better:
-            self._polish(exploration.tidied(point, random), state["cost"])
+            if ends := self._polished(point, state["cost"]):
+                tidy = exploration.tidied(ends.points[0], random)
+                is_same = np.array_equal(tidy, ends.points[0])
+                self._keep(ends if is_same else self._polished(tidy, state["cost"]) or ends)
         if state["cost"] < (1 - 10 * SAME_COST) * before:
             state.update(calm=0, agreeing=0, returning=0)
         else:
@@ -94,6 +97,10 @@ class RelaxedLeastSquares(Routine):
         return bool(calm >= (1 + curved // 3 if agreeing >= 6 else doubtful))
 
     def _polish(self, start: Floats, to_beat: float = np.inf) -> None:
+        if ends := self._polished(start, to_beat):
+            self._keep(ends)
+
+    def _polished(self, start: Floats, to_beat: float) -> Ends | None:
         """On all rows. Near an optimum, plain steps cost half as much, and they refine the linear parameters too."""
         descent, plain = self._descent, self._descent.plain
         ends = plain.descend(start[None], 6, _TOLERANCE, 1e-12)
@@ -104,8 +111,7 @@ class RelaxedLeastSquares(Routine):
                 projected = descent.descend(projected.points, steps, _TOLERANCE, 1e-6)
             if projected.costs[0] < min(ends.costs[0], to_beat):
                 ends = plain.descend(projected.points, 20, _TOLERANCE, 1e-12)
-        if ends.costs[0] < (1 - SAME_COST) * to_beat:
-            self._keep(ends)
+        return ends if ends.costs[0] < (1 - SAME_COST) * to_beat else None
 
     def _keep(self, ends: Ends) -> None:
         x, cost = ends.points[0], float(ends.costs[0])
@@ -121,7 +127,8 @@ class RelaxedLeastSquares(Routine):
             if not self._descent.curved:
                 self.scorer.claim_bound(scored.value)
             if self._holds_best and self._roughness is Smoothness.SMOOTH and not self.model.domains.discrete.any():
-                self.scorer.claim_stationary()
+                # With this leeway, a mirror image of the fit cannot take its place by a rounding error.
+                self.scorer.claim_stationary(1e-9 * min(abs(scored.value), abs(scored.value - self._squares.floor)))
 
     def _conclude(self, x: Floats) -> None:
         state, descent, domains = self.state, self._descent, self.model.domains
