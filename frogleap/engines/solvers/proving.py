@@ -100,6 +100,7 @@ class Prover(Outside):
         value, typical = self._value, scaled.typical
         if self.function == SCIP:
             bound -= 1e-6 / scaled.factor  # its tolerance on the objective
+            bound -= 1e-7 * typical * (abs(bound) < 1e-5 * typical)  # and on the terms, which no scaling reaches
         grain, base = form.objective_lattice
         on_lattice = inward(np.array([bound - 1e-4 * grain]), np.array([np.inf]), np.array([grain]), np.array([base]))
         bound = float(np.fmax.reduce([bound, on_lattice[0][0], form.objective.span(*form.known)[0][0]]))

@@ -23,6 +23,7 @@ _OPTIONS = {
     "misc/catchctrlc": False,
     "timing/enabled": False,
     "lp/threads": 1,
+    "expr/pow/expandmaxexponent": 1,  # multiplying out a square loses the digits of a small value, and optima with them
     # On small nonlinear models these take most of the time, and give little.
     "separating/maxroundsroot": 30,
     "separating/aggregation/freq": -1,
