@@ -12,11 +12,11 @@ from frogleap.engines.orderings.tabu import Matrices, Walk, walk_on
 from frogleap.engines.routine import Routine
 from frogleap.structure.orderings.forms import Layout
 
-_MEMBERS = 12
-_SWAPS_PER_PLACE = 30  # in one walk
-_T0, _T1 = 0.1, 2.0
-_PATIENCE = 40
-_SHAKE = 0.4
+_MEMBERS = 16
+_SWAPS_PER_PLACE = 10  # in one walk
+_TENURES = (0.1, 1.0)  # times the places. Random matrices want short ones and real ones long, so each walk draws one
+_PATIENCE = 60  # walks without a better member, before all are shaken
+_LEAST_SHAKEN = 0.3  # of a member's places
 
 
 class Population(NamedTuple):
@@ -101,7 +101,7 @@ class LayoutSearch(Method):
         random, members = self.host.random("walk", self.tally["walks"]), self.population.members
         if self.tally["idle"] > _PATIENCE:  # the members have become alike, or crossing them has stopped paying
             for member in members:
-                shaken = random.permutation(self.size)[: max(3, int(self.size * random.uniform(_SHAKE, 1)))]
+                shaken = random.permutation(self.size)[: max(3, int(self.size * random.uniform(_LEAST_SHAKEN, 1)))]
                 member[shaken] = member[np.roll(shaken, 1)]
             self.population.member_costs[:], self.tally["fresh"], self.tally["idle"] = np.inf, _MEMBERS, 0
         fresh = self.tally["fresh"]
@@ -113,7 +113,7 @@ class LayoutSearch(Method):
             int(_SWAPS_PER_PLACE * self.size),
             1e-12 * abs(self._cost(items)),
         )
-        self.counts["tenure"] = 4 + self.size * _T0 * (_T1 / _T0) ** random.random()
+        self.counts["tenure"] = 4 + self.size * np.exp(random.uniform(*np.log(_TENURES)))
 
     @property
     def rank(self) -> list[float]:
