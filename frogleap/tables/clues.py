@@ -50,6 +50,8 @@ def find_clues(labels: Sequence[Texts], key: Texts | None, key_gaps: NDArray[np.
             unlabelled |= empty
     if key is not None:
         words |= {index: word for index in np.flatnonzero(key_gaps).tolist() if (word := summary_named(key[index]))}
+    if 2 * len(words) > count and all(end in words and words[end].family != "total" for end in (0, count - 1)):
+        words = {}  # statistics from top to bottom are the data
     first = short[0] if short else None
     shapes = Counter(map(label_shape, first.sample())) if first else Counter()
     shape, uses = max(shapes.items(), key=lambda item: (item[1], item[0]), default=("", 0))

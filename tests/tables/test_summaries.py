@@ -125,6 +125,7 @@ def test_totals_are_known_by_their_arithmetic_and_place(text, y):
         HEADER + WORDS + "Figs,11,8.3\n",
         "month,x,y\nJan,1,1.1\nFeb,2,2.9\nMar,4,5.2\nApr,7,9.2\n",
         "day,y\n2024-01-01,10.51\n2024-01-02,22.73\n2024-01-03,41.19\n2024-01-04,74.43\n",
+        "k,y\ncount,4\nmean,310.1\nstd,616.4\nmin,-2.5\n50%,4.2\nmax,1234.7\n",
         "firm,y\nShell,12\nTotal,9\nEni,7\n",
         "state,y\nND,12\nNE,9\nSD,7\n",
         "who,y\nAnn,12\nBo,9\nMax,7\n",
