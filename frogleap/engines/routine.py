@@ -78,9 +78,9 @@ class Routine:
     def proved(self) -> bool:
         return self.scorer.standing.proved(self.brief.gap_tolerance)
 
-    def offer(self, x: ArrayLike) -> Scored | None:
+    def offer(self, x: ArrayLike, as_given: bool = False) -> Scored | None:
         self._may_spend()
-        return self.scorer.offer(x, self.name)
+        return self.scorer.offer(x, self.name, as_given)
 
     def spend(self, count: int = 1) -> None:
         if count:

@@ -56,23 +56,23 @@ def test_l_shade_shrinks_from_18_n_to_four_over_its_budget():
     assert sizes[0] == 36 and abs(sizes - expected)[:-1].max() <= 1 and sizes[-2] == 4
 
 
-@pytest.mark.parametrize("algorithm", ["l-shade", "auto"])
+@pytest.mark.parametrize("algorithm", ["l-shade", "search"])
 def test_a_rugged_separable_problem_is_solved(algorithm):
     assert solve(algorithm, RASTRIGIN, dimension=10).stop_reason == "target"
 
 
-@pytest.mark.parametrize("algorithm", ["cma-es", "l-shade", "auto"])
+@pytest.mark.parametrize("algorithm", ["cma-es", "l-shade", "search"])
 def test_an_optimum_on_the_bounds_is_reached_exactly(algorithm):
     result = solve(algorithm, "x1 - x2 + (x3 - 1)^2", dimension=3, target=None)
     assert result.x[:2].tolist() == [-5, 5] and result.x[2] == pytest.approx(1, abs=1e-6)
 
 
 def test_auto_solves_a_smooth_problem_in_100_evaluations_a_variable():
-    assert solve("auto", "sum(cumsum(x - 1)^2)", dimension=10, budget=1000).stop_reason == "target"
+    assert solve("search", "sum(cumsum(x - 1)^2)", dimension=10, budget=1000).stop_reason == "target"
 
 
 def test_auto_solves_a_rugged_problem_of_1000_variables():
-    assert solve("auto", RASTRIGIN, dimension=1000, target=1e-6).stop_reason == "target"
+    assert solve("search", RASTRIGIN, dimension=1000, target=1e-6).stop_reason == "target"
 
 
 @pytest.mark.parametrize(("shift", "unit", "size"), [(1e4, 1, 1), (0, 1e-8, 1e20), (-3e6, 1e5, 1e-20)])
@@ -80,11 +80,11 @@ def test_auto_needs_no_particular_origin_box_or_unit(shift, unit, size):
     z = f"(x - {shift})/{unit}"
     formula, bounds = "size*sum(100*(z[1:] - z[:-1]^2)^2 + (1 - z[:-1])^2)", (shift - 5 * unit, shift + 9 * unit)
     fields = {"definitions": {"z": z}, "data": {"size": size}, "target": 1e-9 * size}
-    assert solve("auto", formula, bounds, dimension=6, budget=10_000, **fields).stop_reason == "target"
+    assert solve("search", formula, bounds, dimension=6, budget=10_000, **fields).stop_reason == "target"
 
 
 def test_the_history_names_the_solver_of_each_improvement():
-    solvers = [point.solver for point in solve("auto", RASTRIGIN, dimension=10, target=None).history]
+    solvers = [point.solver for point in solve("search", RASTRIGIN, dimension=10, target=None).history]
     assert solvers[0] == "cma-es" and {"quasi-newton", "coordinate-search"} <= set(solvers)
 
 
@@ -92,7 +92,7 @@ def test_the_history_names_the_solver_of_each_improvement():
 def test_each_stage_works_alone_and_a_stage_left_out_never_runs(kept):
     own = {"coordinate_search": "coordinate-search", "evolution": "l-shade", "polish": "quasi-newton"}
     switches = {name: name == kept for name in AutoParameters.model_fields}
-    result = solve("auto", RASTRIGIN, dimension=8, target=None, parameters=switches)
+    result = solve("search", RASTRIGIN, dimension=8, target=None, parameters=switches)
     solvers = {point.solver for point in result.history}
     assert result.nfev == 80_000
     assert solvers <= {"cma-es", (own | {"local_starts": "quasi-newton"}).get(kept)}
@@ -112,10 +112,10 @@ def test_auto_finds_the_known_optimum_on_most_seeds(name):
 def test_the_polish_follows_a_long_curved_valley_to_its_end():
     optimum, spec = FITS["thermistor"]
     fields = {"data": spec["data"], "target": optimum * (1 + 1e-6)}
-    results = [solve("auto", spec["expression"], spec["bounds"], seed=seed, **fields) for seed in range(6)]
+    results = [solve("search", spec["expression"], spec["bounds"], seed=seed, **fields) for seed in range(6)]
     assert sum(result.stop_reason == "target" for result in results) >= 4
 
 
 def test_a_local_optimum_of_zero_at_the_origin_does_not_absorb_the_budget():
-    results = [solve("auto", "x^2/100 - 2*exp(-(20*(x - 7))^2)", [(-10, 10)], seed=s, target=-1) for s in range(20)]
+    results = [solve("search", "x^2/100 - 2*exp(-(20*(x - 7))^2)", [(-10, 10)], seed=s, target=-1) for s in range(20)]
     assert sum(result.stop_reason == "target" for result in results) >= 17

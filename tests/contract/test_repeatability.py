@@ -7,7 +7,8 @@ from frogleap.run import Run
 from frogleap.spec import read_spec
 from tests.contract.running import BUMPY, outcome, pause_after, solve, undisturbed
 
-pytestmark = pytest.mark.parametrize("algorithm", ALGORITHM_NAMES)
+# Where `auto` is blind it is `search`. tests/run/test_plan.py holds its plans to the same promise.
+pytestmark = pytest.mark.parametrize("algorithm", [name for name in ALGORITHM_NAMES if name != "auto"])
 
 
 def test_the_seed_decides_the_run(algorithm):

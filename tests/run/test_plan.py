@@ -132,3 +132,9 @@ def test_a_guessed_bound_that_holds_the_answer_is_named():
     run = finished(expression="cosh(a - 7) + exp(b)", variables=free("a", "b", lower=0, upper=5))
     [warning] = run.conclusion["warnings"]
     assert warning["code"] == "at_bound" and "bound of a." in warning["message"]
+
+
+@pytest.mark.parametrize("problem", [{"function": "rastrigin"}, {"function": "sphere", "instance": 3}])
+def test_on_a_benchmark_function_auto_is_blind(problem):
+    auto, search = (finished(**problem, dimension=4, budget=3000, algorithm=name) for name in ("auto", "search"))
+    assert outcome(auto, auto.take_history()) == outcome(search, search.take_history())

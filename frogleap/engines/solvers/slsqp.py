@@ -58,10 +58,11 @@ class Descents(Routine):
         while state["starts"] < min(most, agreeing * max(len(ends), 1) + state["starts"] - state["arrivals"]):
             if self.proved or (state["starts"] and self.remaining < max(self.brief.evaluations // 3, 400)):
                 break
-            end = self._from(self._start(state["starts"]))
-            self._finish(end)
+            start = self._start(state["starts"])
+            if end := None if start is None else self._from(start):
+                self._finish(end)
             state["starts"] += 1
-            if end.converged and not end.miss:
+            if end and end.converged and not end.miss:
                 state["arrivals"] += 1
                 reach = _SAME_PLACE * np.maximum(self.form.sizes(end.x), 0.1 * self._usual)
                 if not any((np.abs(end.x - other) <= reach).all() for other in ends):
@@ -84,7 +85,7 @@ class Descents(Routine):
             flags[places.start : places.stop] = False
         return flags
 
-    def _start(self, number: int) -> Floats:
+    def _start(self, number: int) -> Floats | None:
         domains, best = self.model.domains, self.scorer.best
         if number == 0 and best:
             return best.x
@@ -95,11 +96,11 @@ class Descents(Routine):
         # Where few points have a value, the later draws come ever nearer to one that has.
         pulls = np.minimum(1, 0.5 ** (np.arange(_DRAWS) - _DRAWS // 2))[:, None]
         for draw in center + pulls * (draws - center) if best else draws:
-            self._spend()
-            value, residuals = self.form.values(point := snapped(domains, draw))
-            if math.isfinite(value + residuals.sum()):
-                break
-        return point
+            if self.remaining <= _RESERVE:
+                raise OutOfEvaluations
+            if scored := self.offer(draw, as_given=True):
+                return scored.x
+        return None
 
     def _from(self, start: Floats) -> End:
         if (self._relaxed & ~self.form.real).any():
@@ -113,8 +114,8 @@ class Descents(Routine):
         """Offer the end, at full precision if it may be the best."""
         standing, exact = self.scorer.standing, None
         margin = _SAME_VALUE * abs(end.value)
-        is_ours = standing.stationary or (standing.best and standing.best.solver == self.name)
-        is_new = end.value < standing.value - max(margin, standing.leeway) or not is_ours
+        is_exact = standing.stationary or self.state.get("finished") == standing.value
+        is_new = end.value < standing.value - max(margin, standing.leeway) or not is_exact
         if end.miss < 1e-4 and end.value <= standing.value + margin and (is_new or polishing):
             with suppress(TooLarge, OutOfEvaluations, np.linalg.LinAlgError):
                 exact = refined(self.model, end.x, self._spend)
@@ -128,6 +129,7 @@ class Descents(Routine):
         if scored and not scored.violation and (is_new or polishing):
             with suppress(TooLarge):
                 self._examine(scored)
+            self.state["finished"] = min(scored.value, self.state.get("finished", math.inf))
 
     def _examine(self, point: Scored) -> None:
         if self.model.domains.discrete[~self.model.domains.fixed].any():
