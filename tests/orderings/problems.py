@@ -66,7 +66,11 @@ def data_for(size, seed=0):
         "B": random.integers(1, 100, (size + 1, size + 1)),
         "F": random.integers(0, 9, (size, size)),
         "w": random.integers(1, 20, size),
-        "X": points[:, 0], "Y": points[:, 1], "P": points, "T": times, "U": times.T,
+        "X": points[:, 0],
+        "Y": points[:, 1],
+        "P": points,
+        "T": times,
+        "U": times.T,
     }
     return {name: array.tolist() for name, array in arrays.items()}
 
