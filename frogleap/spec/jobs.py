@@ -5,7 +5,10 @@ from typing import Any, ClassVar
 from pydantic import Field
 
 from frogleap.spec.field_types import Flag, Label, Number, Text, WholeNumber
-from frogleap.spec.models import MAX_SEED, Point, ProblemSpec, draw_seed
+from frogleap.spec.models import MAX_SEED, Point, ProblemSpec, draw_seed, unused
+from frogleap.spec.observations import Observations
+
+USUAL_FRONT_SIZE = 100
 
 
 class JobSpec(ProblemSpec):
@@ -40,3 +43,21 @@ class JobSpec(ProblemSpec):
     prove: Flag = Field(default=False, description="Go on until the gap closes, or the budget or time ends")
     gap_tolerance: Number = Field(default=1e-6, ge=0, lt=1, description="The relative gap that counts as closed")
     webhook: Text | None = Field(default=None, description="An address that the service calls when the job ends")
+    front_size: WholeNumber | None = Field(
+        default=None, ge=2, le=2000, exclude_if=unused, description="For `objectives`: the most points. Left out: 100"
+    )
+    noisy: Flag = Field(
+        default=False,
+        exclude_if=unused,
+        description="The objective varies between calls, so `best` is an estimate with a standard error",
+    )
+    parallel: WholeNumber | None = Field(
+        default=None,
+        ge=1,
+        le=1000,
+        exclude_if=unused,
+        description="For an `external` job: this many batches, of one point each, may be open and told in any order",
+    )
+    observations: Observations | None = Field(
+        default=None, exclude_if=unused, description="For an `external` job: points that were evaluated before"
+    )

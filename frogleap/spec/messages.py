@@ -55,6 +55,8 @@ _SHAPES = {
     "shape": "Give the length of each axis, such as [4, 5].",
     "choices": 'Give a list of names, such as ["steel", "oak"]. Numbers go in `values`.',
     "variables": 'Give a list such as [{"name": "a", "lower": 0, "upper": 1}].',
+    "objectives": 'Give a list such as [{"expression": "x^2"}, {"expression": "x", "goal": "maximize"}].',
+    "observations": 'Give a list such as [{"x": [0.5, 2], "value": 1.25}].',
     "constraints": 'Give a list of comparisons in square brackets, such as ["x1 + x2 <= 1"].',
     "algorithms": 'Give a list such as ["gc-sfla", {"name": "sfla", "parameters": {"reset": "box"}}].',
     "problems": 'Give a list such as [{"function": "sphere", "dimension": 30}].',

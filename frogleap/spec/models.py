@@ -19,6 +19,7 @@ from frogleap.spec.arrays import MANY, MAX_AXES, ONE, Datum, Extent, LowerBound,
 from frogleap.spec.field_types import Flag, Label, Labels, Number, Text, WholeNumber
 
 MAX_SEED = 2**53 - 1  # the largest whole number that every JSON reader keeps exactly
+MAX_OBJECTIVES = 20
 
 
 def _one_pair_or_many(value: Any) -> str:
@@ -45,7 +46,7 @@ def _axes(labels: Any) -> Any:
     return [labels] if is_list(labels) and isinstance(next(iter(labels), None), str) else labels
 
 
-def _unused(value: Any) -> bool:
+def unused(value: Any) -> bool:
     """Such a field is left out of the JSON form, so a spec is stored and compared as it was before the field came."""
     return value is None or value is False or value == {}
 
@@ -104,28 +105,28 @@ class Variable(Document):
 
     name: Label = Field(min_length=1, description="What formulas and results call it")
     lower: LowerBound = Field(
-        default=None, exclude_if=_unused, description="The smallest value allowed, or one for each element. Null: none"
+        default=None, exclude_if=unused, description="The smallest value allowed, or one for each element. Null: none"
     )
-    upper: UpperBound = Field(default=None, exclude_if=_unused, description="The largest. Equal bounds fix a variable")
+    upper: UpperBound = Field(default=None, exclude_if=unused, description="The largest. Equal bounds fix a variable")
     type: Literal["real", "integer", "binary", "permutation"] = Field(
         default="real",
         description="`integer`: whole numbers. `binary`: 0 or 1. `permutation`: each of 0 to `shape[0]` - 1 once",
     )
     step: Number | None = Field(
-        default=None, gt=0, exclude_if=_unused, description="Allows only `lower` plus whole multiples of this"
+        default=None, gt=0, exclude_if=unused, description="Allows only `lower` plus whole multiples of this"
     )
     scale: Literal["linear", "log"] = Field(
         default="linear", description="`log` gives each decade the same share of the search"
     )
     values: Numbers | None = Field(
-        default=None, exclude_if=_unused, description="The only values allowed, instead of a range"
+        default=None, exclude_if=unused, description="The only values allowed, instead of a range"
     )
-    shape: Shape | None = Field(default=None, exclude_if=_unused, description="Makes it an array, such as `[4, 5]`")
+    shape: Shape | None = Field(default=None, exclude_if=unused, description="Makes it an array, such as `[4, 5]`")
     choices: Labels | None = Field(
-        default=None, exclude_if=_unused, description="Names with no order. In formulas, the position from 0"
+        default=None, exclude_if=unused, description="Names with no order. In formulas, the position from 0"
     )
     labels: Annotated[list[Labels | None], BeforeValidator(_axes)] | None = Field(
-        default=None, exclude_if=_unused, description="For each axis of `shape`, the headings to show it with"
+        default=None, exclude_if=unused, description="For each axis of `shape`, the headings to show it with"
     )
 
     @property
@@ -133,19 +134,49 @@ class Variable(Document):
         return math.prod(self.shape or ())
 
 
+class Objective(Document):
+    """One of several objectives. A formula alone stands for one that is minimized."""
+
+    misplaced: ClassVar = {
+        "weight": "The front holds the best points for all weights. For one of them, write the sum as `expression`.",
+        "target": "Write a limit on an objective as a constraint.",
+    }
+
+    expression: Text | None = Field(default=None, exclude_if=unused, description="Left out in an `external` job")
+    goal: Literal["minimize", "maximize"] = Field(default="minimize", description="Its values keep your sign")
+    name: Label | None = Field(default=None, min_length=1, description="Left out: `f1`, `f2` and so on")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_text(cls, raw: Any) -> Any:
+        if not isinstance(raw, str):
+            return raw
+        return {"goal" if raw in ("minimize", "maximize") else "expression": raw}
+
+
 class ProblemSpec(Document):
-    """What to optimize. Give exactly one of `function`, `expression`, `fit` and `external`."""
+    """What to optimize. Give exactly one of `function`, `expression`, `fit`, `objectives` and `external`.
+
+    An `external` job may also have `objectives`, without their expressions.
+    """
 
     function: Text | None = Field(default=None, description="A benchmark function, such as `rastrigin`")
     expression: Text | None = Field(default=None, description="The objective as a formula, such as `sum(x^2)`")
     fit: Text | None = Field(
         default=None,
-        exclude_if=_unused,
+        exclude_if=unused,
         description="A least-squares fit, such as `y ~ a*exp(-k*t)`. Undeclared names become variables",
     )
-    sigma: Text | None = Field(default=None, exclude_if=_unused, description="A formula that divides each residual")
+    sigma: Text | None = Field(default=None, exclude_if=unused, description="A formula that divides each residual")
     absolute_sigma: Flag = Field(
-        default=False, exclude_if=_unused, description="Trust `sigma`: do not scale standard errors by the scatter"
+        default=False, exclude_if=unused, description="Trust `sigma`: do not scale standard errors by the scatter"
+    )
+    objectives: list[Objective] | None = Field(
+        default=None,
+        max_length=MAX_OBJECTIVES,
+        fail_fast=True,
+        exclude_if=unused,
+        description="Two or more, instead of `expression`. The answer is their trade-off, the front",
     )
     external: Flag = Field(default=False, description="You evaluate the points yourself, through ask and tell")
     # Here and below, a factory stands in for a default that is worked out later, and keeps it out of OpenAPI.
@@ -172,7 +203,7 @@ class ProblemSpec(Document):
     )
     names: dict[Label, Labels] = Field(
         default_factory=dict,
-        exclude_if=_unused,
+        exclude_if=unused,
         description="By a variable's or a constraint's name: what the answer calls each of its elements",
     )
     instance: WholeNumber = Field(
@@ -186,7 +217,7 @@ class ProblemSpec(Document):
     @property
     def has_formula(self) -> bool:
         """Whether the objective is one of the user's own formulas."""
-        return self.expression is not None or self.fit is not None
+        return self.expression is not None or self.fit is not None or bool(self.objectives and not self.external)
 
     @property
     def has_a_pair_each(self) -> bool:

@@ -19,6 +19,11 @@ _POPULATION = "population populationsize popsize"
 _SYNONYMS = {
     "function": "problem benchmark",
     "expression": "objective formula expr fun func f",
+    "objectives": "expressions goals directions",
+    "front_size": "paretosize archivesize",
+    "noisy": "noise stochastic",
+    "parallel": "workers njobs concurrency batchsize",
+    "observations": "points trials history warmstart",
     "algorithm": "method solver optimizer algo",
     "dimension": "dim dims n d nvar",
     "bounds": "lower upper lb ub range box domain",
