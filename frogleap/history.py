@@ -1,6 +1,6 @@
 """A run's history: the best value so far, at evaluation counts that depend on the budget alone."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -16,6 +16,21 @@ class HistoryPoint(NamedTuple):
     feasible: bool
     elapsed_seconds: float
     solver: str  # what found this best point: the algorithm, one of its solvers, or "initial"
+
+
+class FrontHistoryPoint(HistoryPoint):
+    """Of a run with several objectives. It still unpacks into five items: `hypervolume` is only an attribute."""
+
+    hypervolume: float | None
+
+    def __new__(cls, *fields: Any) -> Self:
+        """The five fields, and then the hypervolume."""
+        point = super().__new__(cls, *fields[:5])
+        point.hypervolume = fields[5] if fields[5:] else None
+        return point
+
+    def _asdict(self) -> dict[str, Any]:
+        return super()._asdict() | {"hypervolume": self.hypervolume}
 
 
 def history_grid(budget: int) -> Integers:
