@@ -1,7 +1,7 @@
 """Each spec in examples/ runs as it stands, and its answer is checked against one found another way."""
 
 import json
-from itertools import product
+from itertools import combinations, permutations, product
 from pathlib import Path
 
 import numpy as np
@@ -94,3 +94,29 @@ def test_the_kiln_takes_the_best_fuel_and_order():
     ]
     cost, fuel = min(plans)
     assert (result.verdict, result.fun, result.solution["fuel"]) == ("optimal", pytest.approx(cost), fuel)
+
+
+def test_the_route_is_as_short_as_held_and_karp_find():
+    spec, result = solved("route.json")
+    stops = np.transpose(list(spec["data"].values()))
+    distance, others = cdist(stops, stops), range(1, len(stops))
+    shortest = {(frozenset([last]), last): distance[0, last] for last in others}
+    for size in others[1:]:
+        for seen in map(frozenset, combinations(others, size)):
+            for last in seen:
+                shortest[seen, last] = min(shortest[seen - {last}, k] + distance[k, last] for k in seen - {last})
+    assert result.fun == pytest.approx(min(shortest[frozenset(others), last] + distance[last, 0] for last in others))
+
+
+def test_the_schedule_is_the_shortest_of_all_orders():
+    spec, result = solved("schedule.json")
+
+    def makespan(jobs):
+        cut = welded = painted = 0
+        for cutting, welding, painting in jobs:
+            cut += cutting
+            welded = max(welded, cut) + welding
+            painted = max(painted, welded) + painting
+        return painted
+
+    assert (result.verdict, result.fun) == ("optimal", min(map(makespan, permutations(spec["data"]["hours"]))))
