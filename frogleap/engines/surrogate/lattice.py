@@ -26,13 +26,13 @@ def lattice_size(region: Region) -> int | None:
 
 class Lattice:
     def __init__(self, region: Region, seen: Seen, size: int) -> None:
-        self._region, self._seen, self._size = region, seen, size
+        self._region, self._seen, self.size = region, seen, size
         self.cursor = 0  # the points before it were seen, or miss a formula constraint
         self._chunk = -1
 
     def unseen(self, count: int) -> Floats:
         """Up to this many points that meet the formula constraints. None at all only if none is left."""
-        while self.cursor < self._size:
+        while self.cursor < self.size:
             self._load(self.cursor // _CHUNK)
             if not (self._rows.size and count == 1 and not self._seen.has(self._keys[self._rows[:1]])[0]):
                 self._rows = self._rows[~self._seen.has(self._keys[self._rows])]
@@ -45,7 +45,7 @@ class Lattice:
         if chunk == self._chunk:
             return
         space = self._region.space
-        indices = np.arange(chunk * _CHUNK, min((chunk + 1) * _CHUNK, self._size)) * _STRIDE % self._size
+        indices = np.arange(chunk * _CHUNK, min((chunk + 1) * _CHUNK, self.size)) * _STRIDE % self.size
         levels = np.zeros((len(indices), space.size))
         for column, radix in enumerate(_radices(space)):
             indices, levels[:, column] = np.divmod(indices, radix)
