@@ -1,7 +1,7 @@
 """What `minimize` answers, with the fields that SciPy's users expect. Loads no Numba."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,6 +51,12 @@ class OptimizeResult:
     gap: float | None = None  # the relative distance to it
     warnings: list[dict[str, str]] = field(default_factory=list)  # each with a code and a message
     solution: dict[str, Any] = field(default_factory=dict, repr=False)  # each declared variable, in its shape
+    standard_error: float | None = None  # of `fun`, which for a noisy objective is an estimate
+    # With several objectives: the `values`, `x` and `solution` of each best trade-off, and one that is good in all.
+    front: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    balanced: dict[str, Any] | None = field(default=None, repr=False)
+    hypervolume: float | None = None
+    observations: list[dict[str, Any]] = field(default_factory=list, repr=False)  # of a costly callable: every point
     _reporter: Callable[[], dict[str, Any]] | None = field(default=None, repr=False)
 
     def report(self) -> dict[str, Any]:
@@ -76,9 +82,11 @@ def result_of(
     job_id: str | None = None,
     conclusion: Mapping[str, Any] | None = None,
     reporter: Callable[[], dict[str, Any]] | None = None,
+    front: Mapping[str, Any] | None = None,
+    observations: Sequence[dict[str, Any]] = (),
 ) -> OptimizeResult:
     """From the fields of a job, as the API names them."""
-    conclusion = conclusion or {}
+    conclusion, front = conclusion or {}, front or {}
     status, message = _outcome(stop_reason, best, conclusion.get("verdict"))
     best = best or {"value": math.nan, "x": [math.nan] * spec["dimension"], "variables": {}, "feasible": False}
     violations = best.get("violations", [])
@@ -103,6 +111,11 @@ def result_of(
         gap=conclusion.get("gap"),
         warnings=list(conclusion.get("warnings") or ()),
         solution=best.get("solution") or best["variables"],
+        standard_error=best.get("standard_error"),
+        front=front.get("points", []),
+        balanced=None if front.get("balanced") is None else front["points"][front["balanced"]],
+        hypervolume=front.get("hypervolume"),
+        observations=list(observations),
         _reporter=reporter,
     )
 

@@ -8,9 +8,15 @@ from pydantic import BaseModel, Field
 from app.routes.caller import guard
 from frogleap.algorithms import all_algorithms
 from frogleap.problems.functions import FUNCTIONS
-from frogleap.run.solvers import SOLVERS
+from frogleap.run.solvers import SOLVERS, Solver
+from frogleap.spec.methods import SURROGATE
 
 router = APIRouter(tags=["catalog"], dependencies=[guard])
+
+_SURROGATE = Solver(
+    "A costly or noisy `external` objective, by a model of every evaluation so far",
+    "Trust regions on quadratic models, with a global model for where to go next",
+)
 
 
 class AlgorithmEntry(BaseModel):
@@ -29,7 +35,7 @@ class SolverEntry(BaseModel):
 
 class Algorithms(BaseModel):
     items: list[AlgorithmEntry] = Field(description="These take any problem")
-    solvers: list[SolverEntry] = Field(description="These read a formula, and refuse a problem that they cannot take")
+    solvers: list[SolverEntry] = Field(description="Each of these refuses a problem that it cannot take")
 
 
 class Optimum(BaseModel):
@@ -64,9 +70,8 @@ def list_algorithms() -> Algorithms:
         )
         for algorithm in all_algorithms()
     ]
-    return Algorithms(
-        items=entries, solvers=[SolverEntry(name=name, **each._asdict()) for name, each in SOLVERS.items()]
-    )
+    solvers = [SolverEntry(name=name, **each._asdict()) for name, each in (SOLVERS | {SURROGATE: _SURROGATE}).items()]
+    return Algorithms(items=entries, solvers=solvers)
 
 
 @router.get("/functions")

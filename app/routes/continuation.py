@@ -13,6 +13,7 @@ from app.routes.parameters import Id, IdempotencyKey, Wait
 from app.service import TheService
 from app.store.idempotency import Idempotency
 from app.store.jobs import StoredSpec, with_seed
+from app.store.observations import Packed, read_packed, unpack
 from app.web.bodies import json_body, json_bytes, parse_json
 from app.web.errors import problems
 from frogleap.limits import Limits
@@ -27,10 +28,11 @@ _EXAMPLES: dict[str, Any] = {
 
 
 def _read_changes(
-    body: bytes, key: str | None, parent_id: str, spec: str, best: str | None, limits: Limits
+    body: bytes, key: str | None, parent_id: str, spec: str, best: str | None, packed: list[Packed], limits: Limits
 ) -> tuple[Idempotency, StoredSpec]:
-    changes = parse_json(body)
-    continued = continued_spec(from_json(spec), from_json(best)["x"] if best else None, changes, limits)
+    changes, parent = parse_json(body), from_json(spec)
+    told = unpack(packed, parent["dimension"], len(parent.get("objectives", ())) or 1)
+    continued = continued_spec(parent, from_json(best)["x"] if best else None, changes, limits, told)
     return Idempotency.of(key, [parent_id, changes]), StoredSpec.of(continued, parent_id)
 
 
@@ -48,7 +50,8 @@ async def continue_job(
     body = await json_bytes(request)
     parent = await whole_job(service, owner, id)
     spec, best = with_seed(parent.spec_document, parent.seed), parent.best_document
-    size = len(body) + len(spec) + len(best or "")
-    arguments = (body, key, parent.id, spec, best, service.settings.limits)
+    packed = await service.store.read(read_packed, parent.number) if parent.external else []
+    size = len(body) + len(spec) + len(best or "") + sum(len(numbers) for _, numbers in packed)
+    arguments = (body, key, parent.id, spec, best, packed, service.settings.limits)
     idempotency, stored = await service.offload.run_by_size(size, _read_changes, *arguments)
     return await accept_job(request, service, owner, stored, idempotency, wait)

@@ -36,6 +36,7 @@ class JobSummary(BaseModel):
     budget: int
     seed: int
     goal: Literal["minimize", "maximize"]
+    objectives: int = Field(description="How many it has. With several, `goal` and `best` follow the first")
     experiment: str | None = Field(description="The id of the experiment that this job is a run of")
     parent: str | None = Field(description="The id of the job that this one continues")
     evaluations: int
@@ -63,6 +64,8 @@ class BestPoint(BaseModel):
     solution: dict[str, Any] = Field(description="Each declared variable: a number, nested lists, or a choice's text")
     feasible: bool
     violations: list[float | None] = Field(description="By how much each constraint is missed")
+    values: list[float] | None = Field(None, description="Only with `objectives`: each one's value here")
+    standard_error: float | None = Field(None, description="Only in a `noisy` job, whose `value` is an estimate")
 
 
 class Job(JobSummary):
@@ -83,6 +86,7 @@ class Point(BaseModel):
     feasible: bool
     elapsed_seconds: float
     solver: str = Field(description="What found it: the algorithm, one of its solvers, or `initial`")
+    hypervolume: float | None = Field(None, description="Only with `objectives`: that of the front so far")
 
 
 class History(BaseModel):

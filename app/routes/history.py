@@ -1,7 +1,5 @@
 """A job's convergence history."""
 
-import csv
-import io
 from typing import Literal
 
 from fastapi import APIRouter, Response
@@ -10,6 +8,7 @@ from sqlalchemy import Connection
 from app.routes.caller import Owner
 from app.routes.documents import History
 from app.routes.parameters import After, Id
+from app.routes.point_tables import CSV_ANSWER, csv_file
 from app.service import TheService
 from app.store.history import read_history, read_history_as_json
 from app.store.jobs import JobRow, find_job
@@ -36,18 +35,10 @@ def _as_json(connection: Connection, owner: str, job_id: str, after: int) -> byt
     return b'{"points":%b}' % read_history_as_json(connection, _owned(connection, owner, job_id).number, after)
 
 
-def _as_csv(points: list[HistoryPoint]) -> str:
-    text = io.StringIO()
-    table = csv.writer(text)
-    table.writerow(HistoryPoint._fields)
-    table.writerows((*point[:2], "true" if point.feasible else "false", *point[3:]) for point in points)
-    return text.getvalue()
-
-
 @router.get(
     "/jobs/{id}/history",
     response_model=History,
-    responses={200: {"content": {"text/csv": {"schema": {"type": "string"}}}}, **problems(404)},
+    responses={**CSV_ANSWER, **problems(404)},
 )
 async def get_history(
     id: Id, service: TheService, owner: Owner, after: After = 0, format: Literal["json", "csv"] = "json"
@@ -56,5 +47,6 @@ async def get_history(
     if format == "json":
         return Response(await service.store.read(_as_json, owner, id, after), media_type="application/json")
     job, points = await service.store.read(job_and_history, owner, id, after)
-    headers = {"Content-Disposition": f'attachment; filename="history-{job.id}.csv"'}
-    return Response(_as_csv(points), media_type="text/csv", headers=headers)
+    fields = [*HistoryPoint._fields, *(["hypervolume"] if job.objectives > 1 else [])]
+    rows = ([getattr(point, field, None) for field in fields] for point in points)
+    return csv_file(f"history-{job.id}.csv", [fields, *rows])

@@ -41,6 +41,8 @@ _EXAMPLES = {
         "constraints": ["pi*radius^2*height >= 1000"],
     },
     "Your own objective, by ask and tell": {"external": True, "dimension": 3, "bounds": [0, 1], "budget": 1000},
+    "A costly one, with four evaluators": {"external": True, "bounds": [[0, 1], [0, 1]], "budget": 60, "parallel": 4},
+    "Two objectives": {"objectives": [{"expression": "x1^2"}, {"expression": "(x1 - 2)^2"}], "bounds": [[-5, 5]]},
 }
 
 

@@ -21,12 +21,14 @@ Format = Literal["json", "csv", "xlsx", "markdown"]
 _DOWNLOADS = ("text/csv", "text/markdown", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet")
 
 
-def _answer(spec: str, best: str | None, findings: str | None, job: dict[str, Any], format: Format) -> Response:
+def _answer(
+    spec: str, best: str | None, findings: str | None, front: str | None, job: dict[str, Any], format: Format
+) -> Response:
     # These load SciPy's optimizers, which would add a fifth to the time that the API takes to start.
     from frogleap.report import report_of
     from frogleap.report.exports import FORMATS, export
 
-    conclusion = job | {"findings": from_json(findings or "{}")}
+    conclusion = job | {"findings": from_json(findings or "{}"), "front": from_json(front or "null")}
     report = report_of(stored_spec(from_json(spec)), from_json(best)["x"] if best else None, conclusion)
     if format == "json":
         return JsonResponse(report)
@@ -47,6 +49,6 @@ async def get_report(id: Id, service: TheService, owner: Owner, format: Format =
     if job.best_document is None and job.verdict != "infeasible":
         remedy = "It ended without one" if job.finished_at else "Ask again once it has a `best`"
         raise ApiError(409, "no_point", f"A report explains a job's best point, and this job has none. {remedy}.")
-    stored = (with_seed(job.spec_document, job.seed), job.best_document, job.findings_document)
+    stored = (with_seed(job.spec_document, job.seed), job.best_document, job.findings_document, job.front_document)
     size = sum(len(document or "") for document in stored)
     return await service.offload.run_by_size(size, _answer, *stored, summary(job), format)

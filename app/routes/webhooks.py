@@ -26,12 +26,12 @@ class WebhookSecret(BaseModel):
     secret: str
 
 
-@router.get("/jobs/{id}/webhook")
+@router.get("/jobs/{id}/webhook", responses=problems(409))
 async def get_webhook_delivery(id: Id, service: TheService, owner: Owner) -> WebhookDelivery:
     """How calling the job's `webhook` has gone."""
     job = await owned_job(service, owner, id)
     if job.webhook is None:
-        raise ApiError(404, "not_found", "This job has no `webhook`.")
+        raise ApiError(409, "no_webhook", "This job has no `webhook`.")
     standing = from_json(job.delivery) if job.delivery else {"status": "pending" if job.finished_at else "waiting"}
     return WebhookDelivery(url=job.webhook, **standing)
 

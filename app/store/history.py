@@ -1,6 +1,7 @@
 """A job's history, kept as one packed chunk for each checkpoint rather than a row for each point."""
 
 import json
+import math
 from collections.abc import Sequence
 from functools import cache
 from typing import Any
@@ -12,7 +13,7 @@ from sqlalchemy import Connection, Executable, bindparam, select
 from app.store.database import insert_for
 from app.store.tables import history_chunks
 from frogleap.common.arrays import Records
-from frogleap.history import HistoryPoint
+from frogleap.history import FrontHistoryPoint, HistoryPoint
 
 # This layout is stored data: it must not change.
 POINT = np.dtype(
@@ -20,7 +21,7 @@ POINT = np.dtype(
 )
 
 _CHUNKS_AFTER = (
-    select(history_chunks.c.solvers, history_chunks.c.points)
+    select(history_chunks.c.solvers, history_chunks.c.points, history_chunks.c.hypervolumes)
     .where(history_chunks.c.job == bindparam("job"), history_chunks.c.last_evaluations > bindparam("after"))
     .order_by(history_chunks.c.last_evaluations)
 )
@@ -35,7 +36,10 @@ def pack(points: Sequence[HistoryPoint]) -> dict[str, Any] | None:
     records = np.empty(len(points), POINT)
     for field, column in zip(HistoryPoint._fields, [*columns, list(map(names.index, solvers))], strict=True):
         records[field] = column
-    return {"last_evaluations": points[-1].evaluations, "solvers": json.dumps(names), "points": records.tobytes()}
+    chunk = {"last_evaluations": points[-1].evaluations, "solvers": json.dumps(names), "points": records.tobytes()}
+    if any(isinstance(point, FrontHistoryPoint) for point in points):
+        chunk["hypervolumes"] = np.array([getattr(point, "hypervolume", None) for point in points], "<f8").tobytes()
+    return chunk
 
 
 def unpack(points: bytes) -> Records:
@@ -55,25 +59,31 @@ def append_chunk(connection: Connection, job: int, chunk: dict[str, Any] | None)
 
 def read_history(connection: Connection, job: int, after: int = 0) -> list[HistoryPoint]:
     """The points of the job with this number that lie beyond `after` evaluations."""
-    points = []
-    for solvers, packed in connection.execute(_CHUNKS_AFTER, {"job": job, "after": after}):
+    points: list[HistoryPoint] = []
+    for solvers, packed, hypervolumes in connection.execute(_CHUNKS_AFTER, {"job": job, "after": after}):
         names = json.loads(solvers)
-        points += [
-            HistoryPoint(evaluations, value, feasible, seconds, names[solver])
-            for evaluations, value, feasible, seconds, solver in unpack(packed).tolist()
-            if evaluations > after
-        ]
+        chunk = [HistoryPoint._make((*numbers, names[solver])) for *numbers, solver in unpack(packed).tolist()]
+        if hypervolumes:
+            volumes = (None if math.isnan(volume) else volume for volume in np.frombuffer(hypervolumes, "<f8").tolist())
+            chunk = [FrontHistoryPoint(*point, volume) for point, volume in zip(chunk, volumes, strict=True)]
+        points += (point for point in chunk if point.evaluations > after)
     return points
 
 
 def read_history_as_json(connection: Connection, job: int, after: int) -> bytes:
     """The same. Writing a column at a time is several times quicker than a point at a time."""
-    template = ("{" + ",".join(f'"{field}":%b' for field in HistoryPoint._fields) + "}").encode()
     points: list[bytes] = []
-    for solvers, packed in connection.execute(_CHUNKS_AFTER, {"job": job, "after": after}):
+    for solvers, packed, hypervolumes in connection.execute(_CHUNKS_AFTER, {"job": job, "after": after}):
         records, names = unpack(packed), list(map(to_json, json.loads(solvers)))
-        records = records[records["evaluations"] > after]
-        numbers = (to_json(records[field].tolist(), inf_nan_mode="null") for field in HistoryPoint._fields[:-1])
-        columns = [*(text[1:-1].split(b",") for text in numbers), map(names.__getitem__, records["solver"].tolist())]
-        points += map(template.__mod__, zip(*columns, strict=True))
+        later = records["evaluations"] > after
+        columns = {field: _as_json(records[field][later]) for field in HistoryPoint._fields[:-1]}
+        columns["solver"] = list(map(names.__getitem__, records["solver"][later].tolist()))
+        if hypervolumes:
+            columns["hypervolume"] = _as_json(np.frombuffer(hypervolumes, "<f8")[later])
+        template = ("{" + ",".join(f'"{field}":%b' for field in columns) + "}").encode()
+        points += map(template.__mod__, zip(*columns.values(), strict=True))
     return b"[%b]" % b",".join(points)
+
+
+def _as_json(column: Any) -> list[bytes]:
+    return to_json(column.tolist(), inf_nan_mode="null")[1:-1].split(b",")

@@ -14,7 +14,7 @@ from app.store.idempotency import NO_KEY, Idempotency, KeyReused
 from app.store.paging import read_page, with_id_prefix
 from app.store.queue import first_turn
 from app.store.signals import Channel
-from app.store.tables import Lane, Status, best_points, findings, jobs, now, specs
+from app.store.tables import Lane, Status, best_points, findings, fronts, jobs, now, specs
 from frogleap.spec import JobSpec
 
 JobRow = Row[Any]
@@ -37,6 +37,7 @@ class StoredSpec:
         copied = ("name", "algorithm", "function", "dimension", "budget", "goal", "webhook")
         columns = {name: document.get(name) for name in copied}
         columns |= {"seed": document.pop("seed"), "external": bool(spec.external), "parent": parent}
+        columns["objectives"] = len(spec.objectives or ()) or 1
         return cls(to_json(document).decode(), columns)
 
 
@@ -150,7 +151,13 @@ _FIND_WHOLE_IF_ENDED = _FIND_WHOLE.with_only_columns(
     jobs, *(case((_has_ended, column)).label(name) for name, column in _BULKY.items())
 )
 _FIND_WITH_FINDINGS = _WHOLE.where(_is_named).add_columns(
-    select(findings.c.document).where(findings.c.job == jobs.c.number).scalar_subquery().label("findings_document")
+    select(findings.c.document).where(findings.c.job == jobs.c.number).scalar_subquery().label("findings_document"),
+    select(fronts.c.document).where(fronts.c.job == jobs.c.number).scalar_subquery().label("front_document"),
+)
+_FIND_WITH_FRONT = (
+    _FIND.select_from(jobs.join(specs).outerjoin(fronts))
+    .add_columns(fronts.c.document.label("front_document"))
+    .add_columns(case((fronts.c.job.is_(None) & (jobs.c.objectives > 1), specs.c.document)).label("spec_document"))
 )
 
 
@@ -168,8 +175,13 @@ def find_whole_jobs(
 
 
 def find_job_with_findings(connection: Connection, owner: str, job_id: str) -> JobRow | None:
-    """The whole job and its `findings_document`, as of one checkpoint."""
+    """The whole job, its `findings_document` and its `front_document`, as of one checkpoint."""
     return connection.execute(_FIND_WITH_FINDINGS, {"id": job_id, "owner": owner}).first()
+
+
+def find_job_with_front(connection: Connection, owner: str, job_id: str) -> JobRow | None:
+    """The job with its `front_document`, or until it has one, its `spec_document`."""
+    return connection.execute(_FIND_WITH_FRONT, {"id": job_id, "owner": owner}).first()
 
 
 def list_jobs(

@@ -7,6 +7,7 @@ from sqlalchemy import Row
 
 _FIELDS = (
     *("id", "status", "name", "algorithm", "function", "external", "dimension", "budget", "seed", "goal"),
+    "objectives",
     *("experiment", "parent", "evaluations", "invalid_evaluations", "elapsed_seconds", "best_value", "feasible"),
     *("verdict", "bound", "gap", "warnings", "stop_reason", "error", "created_at", "started_at", "finished_at"),
 )

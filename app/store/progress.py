@@ -6,7 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from pydantic_core import to_json
-from sqlalchemy import Connection, Executable, Table, bindparam, delete, select, update
+from sqlalchemy import Connection, Executable, Table, bindparam, delete, insert, select, update
 
 from app.store.database import Database, insert_for, signal
 from app.store.deliveries import owe_calls
@@ -14,7 +14,7 @@ from app.store.endings import end_cancelled, ending
 from app.store.history import append_chunk, pack
 from app.store.queue import BACK_IN_QUEUE, IS_HELD, Claim, announce
 from app.store.signals import Channel
-from app.store.tables import Status, best_points, checkpoints, findings, history_chunks, jobs
+from app.store.tables import Status, best_points, checkpoints, findings, fronts, history_chunks, jobs, observations
 from frogleap.common.endings import Ending, ending_of
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ class Progress:
     parts: dict[Table, dict[str, Any]]  # the job's row in each table of bulky things
     chunk: dict[str, Any] | None
     ended: bool
+    told: dict[str, Any] | None = None  # a row of `observations`
 
     @classmethod
     def take(cls, run: "Run", **columns: Any) -> "Progress":
@@ -64,6 +65,8 @@ class Progress:
             parts[best_points] = {"solution": _json(best.pop("solution")), "document": _json(best)}
         if conclusion["findings"]:
             parts[findings] = {"document": _json(conclusion["findings"])}
+        if front := run.front:
+            parts[fronts] = {"document": _json(front)}
         return cls(columns, parts, chunk, run.finished)
 
     def beyond(self, stored: "Progress | None") -> "Progress":
@@ -93,6 +96,7 @@ def _replace(dialect: str, table: Table) -> Executable:
 
 _SAVE = update(jobs).where(IS_HELD).returning(jobs.c.cancel_requested_at, jobs.c.webhook)
 _HAND_BACK = _SAVE.values(attempt=jobs.c.attempt + 1, **BACK_IN_QUEUE)
+_ADD_TOLD = insert(observations)
 _DROP_CHECKPOINT = delete(checkpoints).where(checkpoints.c.job == bindparam("job"))
 
 
@@ -118,6 +122,8 @@ def save_progress(database: Database, claim: Claim, progress: Progress, hand_bac
 
 def _store_parts(connection: Connection, job: int, progress: Progress) -> None:
     append_chunk(connection, job, progress.chunk)
+    if progress.told:
+        connection.execute(_ADD_TOLD, {"job": job, **progress.told})
     for table, row in progress.parts.items():
         connection.execute(_replace(connection.dialect.name, table), {"job": job, **row})
     if progress.ended:
@@ -125,10 +131,11 @@ def _store_parts(connection: Connection, job: int, progress: Progress) -> None:
 
 
 def forget_progress(database: Database, claim: Claim) -> None:
-    """Clear what is stored of a run that has to start again from its seed."""
+    """Clear what is stored of a run that has to start again from its seed. What it was told stays listed."""
     fresh: dict[str, Any] = {"evaluations": 0, "invalid_evaluations": 0, "elapsed_seconds": 0}
     fresh |= dict.fromkeys(("best_value", "feasible", "violation", "verdict", "bound", "gap", "warnings"))
     with database.write() as connection:
         if connection.execute(_SAVE, claim.held | fresh).first():
-            for table in (history_chunks, best_points, findings, checkpoints):
+            for table in (history_chunks, best_points, findings, fronts, checkpoints):
                 connection.execute(delete(table).where(table.c.job == claim.number))
+            connection.execute(update(observations).where(observations.c.job == claim.number).values(digest=None))

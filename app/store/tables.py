@@ -144,6 +144,7 @@ jobs = Table(
     Column("dimension", Integer, nullable=False),
     Column("budget", BigInteger, nullable=False),
     Column("goal", Text, nullable=False),
+    Column("objectives", Integer, nullable=False, server_default="1"),
     # How far it has come
     Column("status", Text, nullable=False),
     Column("stop_reason", Text),
@@ -208,6 +209,19 @@ best_points = Table(
 # What the engines learned beside the point, such as the constraints in conflict. Only the report reads it.
 findings = Table("findings", metadata, _job_key(), Column("document", Text, nullable=False))
 
+fronts = Table("fronts", metadata, _job_key(), Column("document", Text, nullable=False))
+
+# What an external job was told: a row for each tell.
+observations = Table(
+    "observations",
+    metadata,
+    _job_key(),
+    Column("step", BigInteger, primary_key=True, autoincrement=False),  # the job's `attempt` at the time
+    Column("digest", Text),  # of the tell, if it may be repeated after later ones
+    Column("count", Integer, nullable=False),
+    Column("numbers", LargeBinary, nullable=False),  # doubles: for each point its x, its values and its violations
+)
+
 checkpoints = Table("checkpoints", metadata, _job_key(), Column("state", LargeBinary, nullable=False))
 
 history_chunks = Table(
@@ -217,6 +231,7 @@ history_chunks = Table(
     Column("last_evaluations", BigInteger, primary_key=True, autoincrement=False),
     Column("solvers", Text, nullable=False),  # a JSON list, which the points index
     Column("points", LargeBinary, nullable=False),  # records of app.store.history.POINT
+    Column("hypervolumes", LargeBinary),  # with several objectives, a double for each point
 )
 
 # The calls of webhooks that are still owed. Each holds all that it needs, so it outlasts a job that is deleted.

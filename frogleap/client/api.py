@@ -26,10 +26,12 @@ from frogleap.client.models import (
     Evaluation,
     Experiment,
     ExperimentSummary,
+    Front,
     History,
     Job,
     JobSummary,
     ModelFile,
+    Observations,
     Page,
     Progress,
     Secret,
@@ -113,6 +115,7 @@ class Client:
             **fields,
         )
         if job_id is None:
+            call.share_among(executor)
             job = self._create(Job, "/jobs", call.spec, idempotency_key)
         else:
             job = self.job(job_id)
@@ -197,7 +200,24 @@ class Client:
 
     def history_csv(self, job: Reference, after: int = 0) -> str:
         """The same, as the text of a CSV file."""
-        return self._transport.send("GET", f"{_path('job', job)}/history", query={"after": after, "format": "csv"}).text
+        return self._csv(f"{_path('job', job)}/history", after=after)
+
+    def front(self, job: Reference) -> Front:
+        """The best trade-offs between the job's `objectives` so far."""
+        return self._transport.call(Front, "GET", f"{_path('job', job)}/front")
+
+    def front_csv(self, job: Reference) -> str:
+        """The same, as the text of a CSV file."""
+        return self._csv(f"{_path('job', job)}/front")
+
+    def observations(self, job: Reference, after: int = 0, *, importances: bool = True) -> Observations:
+        """The points that an external job was given and told, beyond the first `after`, and which variables matter."""
+        query = {"after": after, "importances": importances}
+        return self._transport.call(Observations, "GET", f"{_path('job', job)}/observations", query=query)
+
+    def observations_csv(self, job: Reference, after: int = 0) -> str:
+        """The same points, as the text of a CSV file."""
+        return self._csv(f"{_path('job', job)}/observations", after=after)
 
     def report(self, job: Reference) -> dict[str, Any]:
         """What explains the job's best point: binding constraints, shadow prices, a conflict, a fit's errors."""
@@ -225,11 +245,12 @@ class Client:
             self._transport.send("DELETE", _path("job", job))
 
     def ask(self, job: Reference) -> Batch:
-        """An external job's open batch. It stays the same until it is told."""
-        return self._transport.call(Batch, "POST", f"{_path('job', job)}/ask")
+        """An external job's open batch. It stays the same until it is told; with `parallel`, each call gets its own."""
+        headers = {"Idempotency-Key": str(uuid.uuid4())}
+        return self._transport.call(Batch, "POST", f"{_path('job', job)}/ask", headers=headers)
 
     def tell(self, job: Reference, batch: Batch | int, values: Any, violations: Any = None) -> Batch:
-        """Give a value for each of a batch's points, and get the next batch.
+        """Give a value for each of a batch's points, or with `objectives` a list for each, and get the next batch.
 
         None, NaN or an infinity is a failed evaluation. `violations` has, for each point, one number or one for each
         of your own constraints; 0 or less means that it is met.
@@ -297,6 +318,9 @@ class Client:
     def experiment_table(self, experiment: Reference, format: Literal["csv", "markdown", "latex"] = "markdown") -> str:
         """The results as a table for a spreadsheet or a paper."""
         return self._transport.send("GET", _path("experiment", experiment), query={"format": format}).text
+
+    def _csv(self, path: str, **query: Any) -> str:
+        return self._transport.send("GET", path, query=query | {"format": "csv"}).content.decode("utf-8-sig")
 
     def _send_file(
         self, answer: type[AnswerT], path: str, file: str | os.PathLike[str] | bytes, query: dict[str, Any]

@@ -1,20 +1,24 @@
 """A server's answers. They keep the fields and accept the states that a newer server may add."""
 
+from collections.abc import Callable
 from datetime import datetime
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WrapValidator
 
 from frogleap.common.arrays import Floats
-from frogleap.history import HistoryPoint
+from frogleap.history import FrontHistoryPoint, HistoryPoint
 
 
-def _history_point(point: Any) -> Any:
-    return [point.get(name) for name in HistoryPoint._fields] if isinstance(point, dict) else point
+def _history_point(point: Any, validate: Callable[[Any], HistoryPoint]) -> HistoryPoint:
+    if not isinstance(point, dict):
+        return validate(point)
+    plain = validate([point.get(name) for name in HistoryPoint._fields])
+    return FrontHistoryPoint(*plain, point["hypervolume"]) if "hypervolume" in point else plain
 
 
-_Point = Annotated[HistoryPoint, BeforeValidator(_history_point), PlainSerializer(lambda point: point._asdict())]
+_Point = Annotated[HistoryPoint, WrapValidator(_history_point), PlainSerializer(lambda point: point._asdict())]
 _Rows = Annotated[
     Floats, PlainValidator(lambda rows: np.array(rows, dtype=np.float64)), PlainSerializer(lambda rows: rows.tolist())
 ]
@@ -76,6 +80,7 @@ class JobSummary(Stored):
     gap: float | None = None
     warnings: list[JobWarning] = []
     parent: str | None = None
+    objectives: int = 1
 
 
 class Best(Answer):
@@ -85,6 +90,8 @@ class Best(Answer):
     feasible: bool
     violations: list[float | None]  # None where a constraint has no finite value
     solution: dict[str, Any] = Field(default={}, repr=False)  # each declared variable, in its shape
+    values: list[float] | None = None  # of several objectives
+    standard_error: float | None = None  # of a noisy job's `value`
 
 
 class Job(JobSummary):
@@ -108,6 +115,43 @@ class Batch(Answer):
     status: str
     evaluations: int
     best_value: float | None
+    repeat: bool = False  # with `parallel`: it was handed out before, and another may still tell it
+
+
+class FrontPoint(Answer):
+    values: list[float]
+    x: list[float]
+    solution: dict[str, Any] = Field(repr=False)
+    proved: bool
+
+
+class Front(Answer):
+    """The best trade-offs between a job's objectives."""
+
+    objectives: list[dict[str, str]]  # each with a name and a goal
+    points: list[FrontPoint] = Field(repr=False)
+    balanced: int | None  # the index of a point that is good in all objectives
+    hypervolume: float | None
+    reference: list[float] | None
+
+
+class Observation(Answer):
+    number: int
+    source: str  # given or told
+    x: list[float]
+    solution: dict[str, Any] = Field(repr=False)
+    value: float | None
+    values: list[float | None] | None = None  # of several objectives
+    violations: list[float | None]
+    feasible: bool
+
+
+class Observations(Answer):
+    """An external job's evaluated points. It can be another job's `observations`."""
+
+    points: list[Observation] = Field(repr=False)
+    importances: dict[str, float] | None
+    complete: bool
 
 
 class Evaluation(Answer):

@@ -2,20 +2,27 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, Protocol
 
 import numpy as np
 
-from frogleap.client.errors import Conflict, JobFailed
-from frogleap.client.models import Batch, Job, Progress
+from frogleap.client.errors import Conflict, JobFailed, NotFound
+from frogleap.client.models import Batch, Front, Job, Observations, Progress
+from frogleap.common.arrays import Floats
 from frogleap.common.wording import shown
 from frogleap.errors import FieldError, SpecError
 from frogleap.history import HistoryPoint
 from frogleap.problems.arguments import Call
+from frogleap.problems.evaluators import Evaluators
+from frogleap.problems.told import Offer, with_nulls
 from frogleap.result import OptimizeResult, result_of
+from frogleap.spec.jobs import JobSpec
+from frogleap.spec.methods import keeps_observations
+from frogleap.spec.models import Variable
 
 # Those that the server stores as they were given, so that a difference is a real one.
-_COMPARED_FIELDS = ("expression", "fit", "dimension", "budget", "seed", "goal", "target", "constraints")
+_COMPARED_FIELDS = ("expression", "fit", "dimension", "budget", "seed", "goal", "target", "constraints", "noisy")
 
 
 class Jobs(Protocol):
@@ -27,7 +34,9 @@ class Jobs(Protocol):
     def stream(self, job: Job, /) -> Iterator[Progress]: ...
     def history(self, job: Job, after: int, /) -> list[HistoryPoint]: ...
     def ask(self, job: Job, /) -> Batch: ...
-    def tell(self, job: Job, batch: Batch, values: Any, violations: Any, /) -> Batch: ...
+    def tell(self, job: Job, batch: int, values: Any, violations: Any, /) -> Batch: ...
+    def front(self, job: Job, /) -> Front: ...
+    def observations(self, job: Job, after: int, /, *, importances: bool) -> Observations: ...
 
 
 def require_same_problem(job: Job, call: Call) -> None:
@@ -63,10 +72,16 @@ def finish(
     reporter: Callable[[], dict[str, Any]],
 ) -> OptimizeResult:
     history: list[HistoryPoint] = []
+    observations: list[dict[str, Any]] = []
+    keeps = job.external and keeps_observations(_known_fields(job.spec))
 
     def result(current: Job) -> OptimizeResult:
         points = history + client.history(job, history[-1].evaluations if history else 0)
-        return _result(current, points, call.warnings, reporter)
+        more: dict[str, Any] = {"front": client.front(job).document()} if job.objectives > 1 else {}
+        if keeps:
+            with suppress(NotFound):  # an earlier server lists none
+                observations.extend(client.observations(job, len(observations), importances=False).document()["points"])
+        return _result(current, points, call.warnings, reporter=reporter, observations=observations, **more)
 
     def report() -> bool:
         """Whether the callback has stopped the job."""
@@ -78,8 +93,7 @@ def finish(
 
     try:
         if call.function:
-            tolerance = job.spec["tolerance"]
-            _ask_and_tell(client, job, lambda points: call.evaluate(points, vectorized, executor, tolerance), report)
+            Evaluators(call, job.spec, vectorized, executor).serve(_Source(client, job), report)
         elif callback is not None:
             for progress in client.stream(job):
                 if progress.evaluations and report():
@@ -93,27 +107,33 @@ def finish(
     return result(ended)
 
 
-def _ask_and_tell(client: Jobs, job: Job, evaluate: Callable[[Any], Any], report: Callable[[], bool]) -> None:
-    batch = client.ask(job)
-    while len(batch.points):
-        values, misses = evaluate(batch.points)
+def _known_fields(spec: dict[str, Any]) -> JobSpec:
+    """A later server may have more."""
+    fields = ("external", "algorithm", "dimension", "budget", "noisy", "parallel", "observations", "objectives")
+    variables = [Variable.model_construct(**each) for each in spec.get("variables") or ()]
+    return JobSpec.model_construct(variables=variables, **{field: spec[field] for field in fields if field in spec})
+
+
+class _Source:
+    def __init__(self, client: Jobs, job: Job) -> None:
+        self._client, self._job = client, job
+
+    def ask(self) -> Offer:
+        return _offer(self._client.ask(self._job))
+
+    def tell(self, batch: int, values: Floats, misses: Floats | None) -> Offer:
+        violations = None if misses is None else with_nulls(misses)
         try:
-            batch = client.tell(
-                job, batch, _with_nulls(values), None if misses is None else _with_nulls(misses.clip(0))
-            )
+            return _offer(self._client.tell(self._job, batch, with_nulls(values), violations))
         except Conflict:  # the job was cancelled meanwhile, or another process told this batch first
-            batch = client.ask(job)
-        if report():
-            return
+            return self.ask()
 
 
-def _with_nulls(numbers: Any) -> Any:
-    return np.where(np.isfinite(numbers), numbers, np.array(None)).tolist()
+def _offer(batch: Batch) -> Offer:
+    return Offer(batch.batch, batch.points, batch.repeat)
 
 
-def _result(
-    job: Job, history: list[HistoryPoint], warnings: list[dict[str, str]], reporter: Callable[[], dict[str, Any]]
-) -> OptimizeResult:
+def _result(job: Job, history: list[HistoryPoint], warnings: list[dict[str, str]], **more: Any) -> OptimizeResult:
     best = job.best.document() if job.best else None
     if best:
         best["violations"] = [math.inf if miss is None else miss for miss in best["violations"]]
@@ -122,4 +142,4 @@ def _result(
     warnings = warnings + [warning.document() for warning in job.warnings]
     conclusion = {"verdict": job.verdict, "bound": job.bound, "gap": job.gap, "warnings": warnings}
     counts = job.evaluations, job.invalid_evaluations
-    return result_of(job.spec, best, *counts, job.stop_reason, history, job.id, conclusion, reporter)
+    return result_of(job.spec, best, *counts, job.stop_reason, history, job.id, conclusion, **more)

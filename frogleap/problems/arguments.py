@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
 
@@ -20,8 +21,11 @@ from frogleap.problems.python_constraints import (
     python_constraint,
     symbols_of,
 )
+from frogleap.spec.jobs import MOST_PARALLEL, JobSpec
+from frogleap.spec.messages import validated
+from frogleap.spec.methods import is_costly
 
-Objective: TypeAlias = str | Callable[..., Any] | Mapping[str, Any] | os.PathLike[str] | None
+Objective: TypeAlias = str | Callable[..., Any] | Sequence[Any] | Mapping[str, Any] | os.PathLike[str] | None
 
 _MODEL_FILE = re.compile(r".*\.(mps|qps|lp|nl)(\.gz)?", re.IGNORECASE)
 _FIT = re.compile(r"[^#~]*[\w)\]]\s*~(?!=)")
@@ -51,18 +55,58 @@ class Call:
     constraints: list[PythonConstraint] = field(default_factory=list)
     warnings: list[dict[str, str]] = field(default_factory=list)
 
-    def evaluate(
-        self, points: Floats, vectorized: bool, executor: Any, tolerance: float
-    ) -> tuple[Floats, Floats | None]:
-        """The values of a batch, and a row of misses for each point."""
-        assert self.function
-        # The constraints go first, since an objective may write into its argument.
+    def misses(self, points: Floats, tolerance: float) -> Floats | None:
+        """A row for each point."""
         rows = [
             np.concatenate([each.misses(x, tolerance) for each in self.constraints]) for x in points if self.constraints
         ]
         width = max(map(len, rows), default=0)  # a constraint that fails may answer one None for all its values
-        misses = np.array([row if len(row) == width else np.full(width, np.nan) for row in rows]) if width else None
-        return evaluate_batch(self.function, points, vectorized, executor), misses
+        if not width:
+            return None
+        misses = np.array([row if len(row) == width else np.full(width, np.nan) for row in rows])
+        # JSON has no infinities, and a server must be told the same.
+        return np.where(misses == np.inf, np.nan, np.where(misses == -np.inf, 0.0, misses))
+
+    @staticmethod
+    def values(answers: Any, count: int, objectives: int, vectorized: bool) -> Floats:
+        """What the callable gave for a batch: a value or a row of them for each point, with NaN for None."""
+        try:
+            if objectives > 1 and not vectorized:
+                answers = [[None] * objectives if row is None else row for row in answers]
+            if np.iscomplexobj(answers):
+                raise TypeError
+            values = np.asarray(answers, dtype=np.float64)
+            if objectives > 1 and values.shape != (count, objectives):
+                raise ValueError
+            return values if objectives > 1 else values.reshape(count)
+        except (TypeError, ValueError):
+            what = "one real number" if objectives == 1 else f"{objectives} real numbers, one for each objective,"
+            if vectorized:
+                rule = f"{what} for each of the {count} rows it is given; it returned {shown(answers)}"
+            else:
+                rule = f"{what} for a point; for a batch it returned {shown(answers)}"
+            hint = " For several objectives, pass `objectives`." if objectives == 1 else ""
+            raise SpecError(FieldError("objective", f"The callable must return {rule}.{hint}")) from None
+
+    def share_among(self, executor: Any) -> None:
+        """A costly objective is asked for one point at a time, so an executor needs `parallel` to be of use."""
+        if executor is None or self.function is None or "parallel" in self.spec:
+            return
+        with suppress(SpecError):  # admission says what is wrong, and says it all
+            if is_costly(validated(JobSpec, self.spec)):
+                workers = getattr(executor, "_max_workers", None) or getattr(executor, "_processes", None)
+                self.spec["parallel"] = min(workers if isinstance(workers, int) else os.cpu_count() or 1, MOST_PARALLEL)
+
+
+@dataclass(frozen=True)
+class _Each:
+    """Several callables as one."""
+
+    functions: Sequence[Callable[..., Any]]
+
+    def __call__(self, x: Floats, *args: Any) -> Any:
+        answers = [function(x.copy(), *args) for function in self.functions]
+        return np.transpose(answers) if x.ndim > 1 else answers
 
 
 def call_of(objective: Objective, read_model: Callable[[Any], ReadModel], **arguments: Any) -> Call:
@@ -73,6 +117,8 @@ def call_of(objective: Objective, read_model: Callable[[Any], ReadModel], **argu
     if isinstance(objective, os.PathLike) or (isinstance(objective, str) and _MODEL_FILE.fullmatch(objective)):
         model = read_model(objective)
         objective, call.warnings = model.spec, [{"code": "model_file", "message": note} for note in model.notes]
+    if isinstance(objective, list | tuple) and objective and all(map(callable, objective)):
+        objective, fields = _Each(objective), {"objectives": len(objective)} | fields
     if isinstance(objective, Mapping):
         more = [*(objective.get("constraints") or ()), *_listed(fields.get("constraints", ()))]
         fields = (
@@ -105,7 +151,7 @@ def _listed(constraints: Any) -> list[Any]:
 
 def _kind_of(objective: Any, fields: dict[str, Any]) -> str:
     if not isinstance(objective, str):
-        return "expression"
+        return "objectives" if isinstance(objective, list | tuple) else "expression"
     if find_function(objective) and not _declares(fields, objective.strip()):
         return "function"
     return "fit" if _FIT.match(objective) else "expression"
@@ -149,18 +195,3 @@ def _add_constraint(call: Call, constraint: PythonConstraint, index: int) -> Non
         call.constraints.append(constraint)  # the callable has the last word, even beside its formula
     if formulas is None and constraint.has_equality:
         call.warnings.append({"code": "blind_equality", "message": f"{constraint.field} {_BLIND_EQUALITY}"})
-
-
-def evaluate_batch(function: Callable[[Floats], Any], points: Floats, vectorized: bool, executor: Any = None) -> Floats:
-    """A value for each row, NaN where the function gave None."""
-    answers = function(points) if vectorized else list((executor.map if executor else map)(function, points))
-    try:
-        if np.iscomplexobj(answers):
-            raise TypeError
-        return np.asarray(answers, dtype=np.float64).reshape(len(points))
-    except (TypeError, ValueError):
-        if vectorized:
-            rule = f"one real number for each of the {len(points)} rows it is given; it returned {shown(answers)}"
-        else:
-            rule = f"one real number for a point; for a batch it returned {shown(answers)}"
-        raise SpecError(FieldError("objective", f"The callable must return {rule}.")) from None

@@ -11,14 +11,16 @@ from frogleap.common.wording import shown
 from frogleap.errors import FieldError, SpecError
 from frogleap.problems.column_names import column_names
 
-_FORMULA_FIELDS = ("expression", "fit", "sigma", "constraints", "definitions")
+_FORMULA_FIELDS = ("expression", "fit", "sigma", "objectives", "constraints", "definitions")
 _PLAIN_TYPES = {float, int, str, type(None)}
 _SECONDS_IN_A_DAY = 86_400
 
 
 def plain_fields(fields: Mapping[str, Any]) -> dict[str, Any]:
     """In `data`, NaN is a gap. An infinite bound is an open one. JSON has only null for these."""
-    spec = {field: plain(value) for field, value in fields.items() if field != "data"}
+    spec = {field: plain(value) for field, value in fields.items() if field not in ("data", "observations")}
+    if "observations" in fields:
+        spec["observations"] = _failures_as_null(_records(fields["observations"]))
     if "data" in fields:
         spec["data"] = _data(fields["data"], [spec.get(field) for field in _FORMULA_FIELDS])
     if isinstance(bounds := spec.get("bounds"), list):
@@ -33,6 +35,8 @@ def plain_fields(fields: Mapping[str, Any]) -> dict[str, Any]:
 def plain(value: Any) -> Any:
     if isinstance(value, str | float | int) and not isinstance(value, np.generic):
         return value
+    if hasattr(value, "document"):  # a client's answer
+        return value.document()
     if hasattr(value, "tolist"):
         return value.tolist()
     if hasattr(value, "items"):
@@ -40,6 +44,23 @@ def plain(value: Any) -> Any:
     if isinstance(value, list) and set(map(type, value)) <= _PLAIN_TYPES:  # a model's lists may hold millions
         return value
     return [plain(item) for item in value] if isinstance(value, list | tuple | range | zip) else value
+
+
+def _records(table: Any) -> Any:
+    """A data frame as an object for each row."""
+    if (columns := _columns(table)) is None:
+        return plain(table)
+    columns = _without_index(table, columns)
+    rows = zip(*(np.asarray(column).tolist() for _, column in columns), strict=True)
+    return [dict(zip((str(header) for header, _ in columns), row, strict=True)) for row in rows]
+
+
+def _failures_as_null(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _failures_as_null(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(_failures_as_null, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _without(value: Any, infinity: float) -> Any:
@@ -109,8 +130,9 @@ def _frame(columns: list[tuple[Any, Any]], formulas: list[Any]) -> dict[str, Any
 
 
 def _text_of(formulas: Any) -> str:
-    items = formulas.values() if isinstance(formulas, dict) else formulas if isinstance(formulas, list) else [formulas]
-    return " ".join(item for item in items if isinstance(item, str))
+    if isinstance(formulas, dict | list):
+        return " ".join(map(_text_of, formulas.values() if isinstance(formulas, dict) else formulas))
+    return formulas if isinstance(formulas, str) else ""
 
 
 def _numbers(column: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Reads a point that is given as a list or by name, and checks a starting point against the domains."""
+"""Reads a point that is given as a list or by name, and checks it against the domains."""
 
 import math
 import sys
@@ -22,15 +22,17 @@ _SUGGESTED_FROM = 2000  # names. Comparing a slip with every one of a large mode
 
 def read_initial(spec: JobSpec, model: Model) -> list[float] | None:
     """The starting point, flat. Raises SpecError."""
-    point = spec.initial
-    if point is None:
-        return None
+    return None if spec.initial is None else read_point(spec.initial, model, "initial")
+
+
+def read_point(point: list[float] | dict[str, Any], model: Model, field: str) -> list[float]:
+    """A point of the domains, flat. Raises SpecError."""
     if isinstance(point, dict):
-        point = flattened(point, model, "initial")
+        point = flattened(point, model, field)
     if len(point) != model.dimension:
         message = f"Needs one number for each of the {model.dimension} variables; received {len(point)}."
-        raise SpecError(FieldError("initial", f"{message} Make them match."))
-    refuse(_domain_errors(np.array(point), model))
+        raise SpecError(FieldError(field, f"{message} Make them match."))
+    refuse(domain_errors(np.array(point), model, field))
     return point
 
 
@@ -84,7 +86,7 @@ def _number(value: Any, block: Block, field: str) -> float:
     return float(value)
 
 
-def _domain_errors(point: Floats, model: Model) -> Iterator[FieldError]:
+def domain_errors(point: Floats, model: Model, field: str) -> Iterator[FieldError]:
     domains = model.domains
     whole = domains.unordered.copy()
     for block in model.variables:
@@ -97,13 +99,13 @@ def _domain_errors(point: Floats, model: Model) -> Iterator[FieldError]:
         value = float(point[index])
         if rule := _broken_rule(value, domains, index, bool(whole[index])):
             message = f"{printable(model.names[index])} must {rule}; received {shown(value)}."
-            yield FieldError(f"initial[{index}]", f"{message} Start from a value that does.")
+            yield FieldError(f"{field}[{index}]", f"{message} Give a value that does.")
     for positions in domains.permutations:
         if absent := sorted(set(range(len(positions))) - set(point[positions.start : positions.stop].tolist())):
             message = (
                 f"A permutation holds each number from 0 to {len(positions) - 1} once; this lacks {shown(absent)}."
             )
-            yield FieldError(f"initial[{positions.start}]", f"{message} Start from an order that has them all.")
+            yield FieldError(f"{field}[{positions.start}]", f"{message} Give an order that has them all.")
 
 
 def _broken_rule(value: float, domains: Domains, index: int, whole: bool) -> str | None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from frogleap.algorithms import ALGORITHM_NAMES, all_algorithms, find_algorithm
+from frogleap.common.names import simplified
 from frogleap.common.wording import shown, unknown
 from frogleap.engines.search.wiring import EVALUATIONS_PER_VARIABLE
 from frogleap.errors import FieldError, SpecError
@@ -14,10 +15,12 @@ from frogleap.limits import DEFAULT_LIMITS, NO_LIMITS, Limits
 from frogleap.problems.fields import excess, read_problem_fields, refuse
 from frogleap.problems.formulas import read_model
 from frogleap.problems.model import Model
+from frogleap.problems.observations import read_observations
 from frogleap.problems.points import read_initial
 from frogleap.run.solvers import SOLVERS, engine_named, solver_name
-from frogleap.spec.jobs import JobSpec
+from frogleap.spec.jobs import USUAL_FRONT_SIZE, JobSpec
 from frogleap.spec.messages import validated
+from frogleap.spec.methods import SURROGATE, choice_errors, combination_errors
 from frogleap.spec.models import ProblemSpec, without_nulls
 from frogleap.spec.parameters import Parameters
 
@@ -35,9 +38,12 @@ def read_problem(raw: Any, limits: Limits = DEFAULT_LIMITS) -> ProblemSpec:
 
 def read_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> JobSpec:
     """The job's spec with every default filled in. Raises SpecError."""
-    spec = read_problem_fields(JobSpec, raw, limits, owners_of, _algorithm_errors)
+    spec = read_problem_fields(JobSpec, raw, limits, owners_of, _own_errors)
     name = spec.algorithm if "algorithm" in spec.model_fields_set else _default_algorithm(spec)
     name, parameters = read_algorithm(name, spec.parameters, spec.dimension, limits)
+    refuse(choice_errors(name, spec))
+    observed = len(spec.observations or ()) * spec.dimension
+    refuse(excess("observations", "coordinates of observations", observed, limits, "max_data_values"))
     refuse(excess("budget", "evaluations", spec.budget, limits, "max_budget"))
     model = read_model(spec, limits)
     refuse(method_errors(name, spec, model))
@@ -48,6 +54,8 @@ def read_spec(raw: Any, limits: Limits = DEFAULT_LIMITS) -> JobSpec:
             "budget": spec.budget or min(_default_budget(name, spec, model), limits.max_budget),
             "stop_early": spec.stop_early if "stop_early" in spec.model_fields_set else not spec.budget,
             "initial": read_initial(spec, model),
+            "observations": read_observations(spec, model),
+            "front_size": spec.front_size or (USUAL_FRONT_SIZE if spec.objectives else None),
         }
     )
     _admitted.clear()
@@ -70,7 +78,7 @@ def take_model(spec: JobSpec) -> Model:
 
 def read_algorithm(name: str, given: dict[str, Any], dimension: int, limits: Limits) -> tuple[str, Parameters]:
     """The true spelling of the name, and the parameters with their defaults."""
-    if solver := solver_name(name):
+    if solver := _unblind_name(name):
         return solver, validated(Parameters, given, "parameters", owners_of)
     algorithm = find_algorithm(name)
     if algorithm is None:
@@ -119,10 +127,17 @@ def _default_algorithm(spec: ProblemSpec) -> str:
     return "auto" if spec.function is None else "gc-sfla"
 
 
-def _algorithm_errors(spec: JobSpec) -> Iterator[FieldError]:
-    if "algorithm" in spec.model_fields_set and not (find_algorithm(spec.algorithm) or solver_name(spec.algorithm)):
+def _unblind_name(typed: str) -> str | None:
+    return SURROGATE if simplified(typed) == SURROGATE else solver_name(typed)
+
+
+def _own_errors(spec: JobSpec) -> Iterator[FieldError]:
+    yield from combination_errors(spec)
+    if "algorithm" in spec.model_fields_set and not (find_algorithm(spec.algorithm) or _unblind_name(spec.algorithm)):
         yield _unknown_algorithm(spec.algorithm)
 
 
 def _unknown_algorithm(name: str) -> FieldError:
-    return FieldError("algorithm", unknown("algorithm", name, (*ALGORITHM_NAMES, *SOLVERS), always_list=True))
+    return FieldError(
+        "algorithm", unknown("algorithm", name, (*ALGORITHM_NAMES, *SOLVERS, SURROGATE), always_list=True)
+    )

@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,11 +17,14 @@ from frogleap.engines.search.engine import Search
 from frogleap.engines.search.wiring import Setup
 from frogleap.errors import FieldError, SpecError
 from frogleap.history import HistoryPoint
+from frogleap.problems.told import Offer, Told
 from frogleap.run.admission import take_model
+from frogleap.run.external import External
 from frogleap.run.plan import is_planned, plan
 from frogleap.run.sequence import Stages
 from frogleap.run.verdicts import conclusion_of
 from frogleap.spec.jobs import JobSpec
+from frogleap.spec.methods import SURROGATE
 
 # An engine returns about this often, so that the clock and Ctrl-C are noticed.
 _SLICE_SECONDS = 0.05
@@ -35,31 +38,37 @@ class Best:
     feasible: bool
     violations: list[float]  # one for each constraint, then those that an external objective told
     solution: dict[str, Any] = field(default_factory=dict)  # each declared variable, in its own shape
+    more: dict[str, Any] = field(default_factory=dict)  # `values` with several objectives, `standard_error` if noisy
 
     def document(self) -> dict[str, Any]:
-        return dict(vars(self))
+        return {name: value for name, value in vars(self).items() if name != "more"} | self.more
 
 
 class Run:
     def __init__(self, spec: JobSpec, checkpoint: bytes | None = None) -> None:
         """`spec` comes from `read_spec`. Raises CheckpointError if the checkpoint cannot be resumed."""
         self.spec = spec
-        self._model = model = take_model(spec)
+        self.model = model = take_model(spec)
         self._stop_reason: StopReason | None = None
-        self._engine: Stages | Search
+        self._engine: Stages | Search | External
         if is_planned(spec):
             self._scorer = Scorer(model, spec.budget, spec.target, weighted_scoring(model))
             self._engine = plan(spec, self._scorer)
             model.evaluate(np.zeros(model.dimension))  # loads the interpreter, before the clock runs
             weakref.finalize(self, self._engine.close)
-        elif algorithm := find_algorithm(spec.algorithm):
+        elif algorithm := find_algorithm("auto" if spec.algorithm == SURROGATE else spec.algorithm):
             self._scorer = Scorer(model, spec.budget, spec.target)
-            self._engine = Search(self._scorer, Setup.of(spec, model, algorithm))
+            if spec.external:
+                self._engine = External(spec, self._scorer, algorithm, is_new=checkpoint is None)
+            else:
+                self._engine = Search(self._scorer, Setup.of(spec, model, algorithm))
         else:
             raise SpecError(FieldError("algorithm", f"This version has no algorithm {spec.algorithm}. Upgrade it."))
         if checkpoint is not None:
             self._engine.restore(checkpoint)
             self._stop_reason = self._engine.stop_reason
+        elif spec.observations:  # they may hold the target, or every point there is
+            self._apply_stop_rules()
 
     @property
     def stop_reason(self) -> str | None:
@@ -83,28 +92,36 @@ class Run:
 
     @property
     def batch(self) -> int:
-        """The number of the open batch, from 1."""
-        return self._engine.batch if isinstance(self._engine, Search) else 0
+        """The number of an external run's latest batch, from 1."""
+        return self._engine.batch if isinstance(self._engine, External) else 0
 
     @property
     def best(self) -> Best | None:
         """The best point ever evaluated, or None if no point had a value."""
-        model, best = self._model, self._scorer.shown.best
+        model, best = self.model, self._scorer.shown.best
         if best is None:
             return None
         x = best.x.tolist()
         violations = [0.0] * len(model.constraints)
         if best.violation and violations:
             violations = model.evaluate(best.x).violations[0].tolist()
-        if isinstance(self._engine, Search):
-            violations.extend(self._engine.told_violations)
-        variables = dict(zip(model.names, x, strict=True))
-        return Best(model.sign * best.value, x, variables, best.violation == 0, violations, model.solution(best.x))
+        more: dict[str, Any] = {}
+        if isinstance(self._engine, External):
+            violations.extend(self._engine.told_violations(best.x))
+            if self.spec.noisy:
+                more["standard_error"] = self._engine.standard_error
+        variables, solution = dict(zip(model.names, x, strict=True)), model.solution(best.x)
+        return Best(model.sign * best.value, x, variables, best.violation == 0, violations, solution, more)
+
+    @property
+    def front(self) -> dict[str, Any] | None:
+        """With several objectives, their trade-off so far, as the API gives it."""
+        return None
 
     @property
     def conclusion(self) -> dict[str, Any]:
         """The verdict, bound, gap and warnings so far, and the `findings` that the report needs."""
-        return conclusion_of(self._scorer.shown, self._model.sign, self.spec.gap_tolerance)
+        return conclusion_of(self._scorer.shown, self.model.sign, self.spec.gap_tolerance)
 
     @property
     def unsaved_seconds(self) -> float:
@@ -124,18 +141,34 @@ class Run:
                 return
 
     def ask(self) -> Floats:
-        """An external run's open batch. It stays the same until told, and is empty once the run has ended."""
-        if not isinstance(self._engine, Search):
-            return np.zeros((0, self._model.dimension))
-        return self._engine.ask()[: 0 if self.finished else None]
+        """An external run's oldest open batch. It stays the same until told, and is empty once the run has ended."""
+        return self._offered(External.oldest).points
 
-    def tell(self, values: Sequence[float | None] | Floats, violations: Any = None) -> None:
-        """The values of the open batch. None or NaN is a failed evaluation; a violation of 0 or less is met."""
-        if self.finished or not self.spec.external or not isinstance(self._engine, Search):
+    def offer(self, request: str | None = None, unasked: bool = False) -> Offer:
+        """With `parallel`, a batch for one more evaluator; the same `request` gets the same. Else the open batch.
+
+        `unasked` says that it goes out with the answer to a tell.
+        """
+        return self._offered(lambda engine: engine.offer(request, unasked))
+
+    def is_open(self, batch: int) -> bool:
+        return not self.finished and isinstance(self._engine, External) and self._engine.is_open(batch)
+
+    def tell(self, values: Sequence[Any] | Floats, violations: Any = None, batch: int | None = None) -> Told:
+        """The values of an open batch, by default the oldest. None or NaN is a failure; a violation up to 0 is met."""
+        if self.finished or not isinstance(self._engine, External):
             raise SpecError(FieldError("batch", "This run has no open batch."))
         with self._scorer.clock.running():
-            self._engine.tell(values, violations)
+            told = self._engine.tell(batch, values, violations)
         self._apply_stop_rules()
+        return told
+
+    def _offered(self, choose: Callable[[External], Offer | None]) -> Offer:
+        if not self.finished and isinstance(self._engine, External):
+            if (offer := choose(self._engine)) and not self._engine.finished:
+                return offer
+            self._apply_stop_rules()
+        return Offer(self.batch, np.zeros((0, self.model.dimension)))
 
     def cancel(self) -> None:
         self._stop("cancelled")
@@ -154,7 +187,9 @@ class Run:
 
     def _apply_stop_rules(self) -> None:
         out_of_time = self.elapsed_seconds >= (self.spec.time_limit or math.inf) and self.evaluations
-        if self._engine.finished:
+        if isinstance(self._engine, External) and (reason := self._engine.stop_reason):
+            self._stop(reason)
+        elif self._engine.finished:
             proved = self._scorer.standing.proved(self.spec.gap_tolerance)
             cut_short = out_of_time and isinstance(self._engine, Stages) and not proved
             self._stop(self._scorer.stop_reason or ("time_limit" if cut_short else "exhausted"))

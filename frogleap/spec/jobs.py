@@ -9,6 +9,7 @@ from frogleap.spec.models import MAX_SEED, Point, ProblemSpec, draw_seed, unused
 from frogleap.spec.observations import Observations
 
 USUAL_FRONT_SIZE = 100
+MOST_PARALLEL = 1000
 
 
 class JobSpec(ProblemSpec):
@@ -54,7 +55,7 @@ class JobSpec(ProblemSpec):
     parallel: WholeNumber | None = Field(
         default=None,
         ge=1,
-        le=1000,
+        le=MOST_PARALLEL,
         exclude_if=unused,
         description="For an `external` job: this many batches, of one point each, may be open and told in any order",
     )

@@ -46,6 +46,11 @@ def _axes(labels: Any) -> Any:
     return [labels] if is_list(labels) and isinstance(next(iter(labels), None), str) else labels
 
 
+def _counted(objectives: Any) -> Any:
+    """An external job need only say how many it has."""
+    return [{}] * objectives if type(objectives) is int and 0 <= objectives <= MAX_OBJECTIVES else objectives
+
+
 def unused(value: Any) -> bool:
     """Such a field is left out of the JSON form, so a spec is stored and compared as it was before the field came."""
     return value is None or value is False or value == {}
@@ -154,6 +159,9 @@ class Objective(Document):
         return {"goal" if raw in ("minimize", "maximize") else "expression": raw}
 
 
+Objectives = Annotated[list[Objective], Field(max_length=MAX_OBJECTIVES, fail_fast=True), BeforeValidator(_counted)]
+
+
 class ProblemSpec(Document):
     """What to optimize. Give exactly one of `function`, `expression`, `fit`, `objectives` and `external`.
 
@@ -171,10 +179,8 @@ class ProblemSpec(Document):
     absolute_sigma: Flag = Field(
         default=False, exclude_if=unused, description="Trust `sigma`: do not scale standard errors by the scatter"
     )
-    objectives: list[Objective] | None = Field(
+    objectives: Objectives | None = Field(
         default=None,
-        max_length=MAX_OBJECTIVES,
-        fail_fast=True,
         exclude_if=unused,
         description="Two or more, instead of `expression`. The answer is their trade-off, the front",
     )

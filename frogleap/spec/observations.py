@@ -13,7 +13,7 @@ from frogleap.spec.models import Document, Point, unused
 _POINT_NAMES = ("x", "solution", "variables", "point", "params", "parameters")
 _VALUE_NAMES = ("values", "value", "fun", "y")
 # What a listing of told points, a front or a job's `best` says beside those.
-_REMARKS = ("number", "batch", "source", "feasible", "standard_error", "proved", "verdict")
+REMARKS = ("number", "batch", "source", "feasible", "standard_error", "proved", "balanced")
 
 
 def _failed_as_null(value: Any) -> Any:
@@ -24,7 +24,10 @@ Outcome = Annotated[Number | None, BeforeValidator(_failed_as_null)]
 
 
 class Observation(Document):
-    """A point and its value. Also taken: `[x, value]`, or the variables by name beside `value`."""
+    """A point and its value.
+
+    Also taken: `[x, value]`, a row of numbers that ends in the value, or the variables by name beside `value`.
+    """
 
     x: Point = Field(description="As a list or by name")
     value: Outcome = Field(default=None, description="Null for a failed evaluation")
@@ -35,24 +38,23 @@ class Observation(Document):
 
 
 def _observation(raw: Any) -> Any:
-    if isinstance(raw, list | tuple) and len(raw) in (2, 3):
-        raw = dict(zip(("x", "value", "violations"), raw, strict=False))
+    if isinstance(raw, list | tuple) and len(raw) > 1:
+        is_flat = not (is_list(raw[0]) or isinstance(raw[0], dict))
+        raw = dict(zip(("x", "value", "violations"), [raw[:-1], raw[-1]] if is_flat else raw, strict=False))
     if not isinstance(raw, dict):
         return raw
-    rest = dict(raw)
-    named = [name for name in _VALUE_NAMES if name in rest]
-    if not named:
-        raise ValueError('An observation needs its `value`, as in {"x": [0.5, 2], "value": 1.25}. Null is a failure.')
-    value = rest.pop(next((name for name in named[:2] if rest[name] is not None), named[0]))
-    violations = rest.pop("violations", None)
+    rest, fields = dict(raw), {}
+    if named := [name for name in _VALUE_NAMES if name in rest]:
+        if "value" in rest and rest.get("values") is None:
+            named = ["value"]
+        value = rest.pop(named[0])
+        # A null would count as left out.
+        fields["values" if is_list(value) else "value"] = math.nan if value is None else value
+    if (violations := rest.pop("violations", None)) is not None:
+        fields["violations"] = violations if is_list(violations) else [violations]
     rest = {name: item for name, item in rest.items() if name not in ("value", "values")}
     whole = [name for name in _POINT_NAMES if is_list(rest.get(name)) or isinstance(rest.get(name), dict)]
-    point = rest[whole[0]] if whole and rest.keys() <= {*_POINT_NAMES, *_REMARKS} else rest
-    return {
-        "x": point,
-        "values" if is_list(value) else "value": value,
-        "violations": violations if violations is None or is_list(violations) else [violations],
-    }
+    return {"x": rest[whole[0]] if whole and rest.keys() <= {*_POINT_NAMES, *REMARKS} else rest, **fields}
 
 
 def _rows(raw: Any) -> Any:

@@ -161,11 +161,13 @@ def test_what_a_callable_raises_is_passed_on():
         solve(lambda x: 1 / 0, [(0, 1)])
 
 
-def test_a_checkpoint_takes_room_only_for_the_population_in_use():
-    run, sizes = Run(read_spec({"external": True, "dimension": 30, "bounds": [-5, 5], "seed": 1})), []
+@pytest.mark.parametrize(("algorithm", "bytes_for_a_point"), [("search", 0), ("auto", 5)])  # `auto` knows its repeats
+def test_a_checkpoint_takes_room_only_for_the_population_in_use(algorithm, bytes_for_a_point):
+    spec = {"external": True, "algorithm": algorithm, "dimension": 30, "bounds": [-5, 5], "seed": 1}
+    run, sizes = Run(read_spec(spec)), []
     while run.evaluations < 100_000:
         points = run.ask()
         if run.batch % 20 == 0:
-            sizes.append(len(run.checkpoint()))
+            sizes.append(len(run.checkpoint()) - bytes_for_a_point * run.evaluations)
         run.tell((points**2 - 10 * np.cos(6 * points)).sum(axis=1))
     assert max(sizes) < 500_000 and np.median(sizes) < 200_000  # the arrays hold 3,700,000 bytes

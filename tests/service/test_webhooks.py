@@ -183,7 +183,7 @@ def test_any_other_address_is_refused_with_no_connection_made(hooked, receiver):
             assert (answer.status_code, answer.json()["errors"][0]["field"]) == (422, "webhook"), url
         job = submit(hooked, SMALL)
         assert hooked.post(f"/jobs/{job['id']}/continue", json={"webhook": unlisted.url}).status_code == 422
-        assert hooked.get(f"/jobs/{job['id']}/webhook").status_code == 404
+        assert hooked.get(f"/jobs/{job['id']}/webhook").json()["code"] == "no_webhook"
         assert (len(hooked.get("/jobs").json()["items"]), receiver.connections, unlisted.connections) == (1, 0, 0)
 
 

@@ -1,7 +1,8 @@
-"""Store verdicts, parents and webhooks."""
+"""Store verdicts, parents, fronts, told points and webhooks."""
 
 import base64
 import secrets
+from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
@@ -10,6 +11,16 @@ revision = "0002"
 down_revision = "0001"
 
 KEY = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+def _create_table_by_job(name: str, *columns: sa.Column[Any], key: tuple[str, ...] = ("job",)) -> None:
+    op.create_table(
+        name,
+        sa.Column("job", KEY, autoincrement=False, nullable=False),
+        *columns,
+        sa.ForeignKeyConstraint(["job"], ["jobs.number"], name=f"{name}_job_exists", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint(*key, name=f"{name}_key"),
+    )
 
 
 def upgrade() -> None:
@@ -27,12 +38,17 @@ def upgrade() -> None:
         op.create_index(f"jobs_by_{name}", "jobs", [name, "owner", "created_at", "number"], **where)
 
     op.add_column("best_points", sa.Column("solution", sa.Text()))
-    op.create_table(
-        "findings",
-        sa.Column("job", KEY, autoincrement=False, nullable=False),
-        sa.Column("document", sa.Text(), nullable=False),
-        sa.ForeignKeyConstraint(["job"], ["jobs.number"], name="findings_job_exists", ondelete="CASCADE"),
-        sa.PrimaryKeyConstraint("job", name="findings_key"),
+    for name in ("findings", "fronts"):
+        _create_table_by_job(name, sa.Column("document", sa.Text(), nullable=False))
+    op.add_column("jobs", sa.Column("objectives", sa.Integer(), server_default="1", nullable=False))
+    op.add_column("history_chunks", sa.Column("hypervolumes", sa.LargeBinary()))
+    _create_table_by_job(
+        "observations",
+        sa.Column("step", sa.BigInteger(), autoincrement=False, nullable=False),
+        sa.Column("digest", sa.Text()),
+        sa.Column("count", sa.Integer(), nullable=False),
+        sa.Column("numbers", sa.LargeBinary(), nullable=False),
+        key=("job", "step"),
     )
 
     op.create_table(
