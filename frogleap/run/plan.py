@@ -104,8 +104,7 @@ class _Planner:
 
     def proof(self) -> Routine | None:
         quick = not self.spec.stop_early and self.spec.budget < affordable(self.model, _WORTH_A_PROOF_SECONDS)
-        fitted = self._is_plain_fit and bool(self.spec.data) and self.scorer.standing.settled  # a short try proves none
-        if self._proved or ((quick or fitted) and not self.spec.prove):
+        if self._proved or ((quick or self._is_fitted) and not self.spec.prove):
             return None
         if self.spec.prove and (reason := engine_named("scip").refusal(self.model)):
             self.scorer.warn("no_proof", f"No proof was tried: {reason}.")
@@ -153,6 +152,11 @@ class _Planner:
         return not engine_named("least-squares").refusal(self.model)
 
     @property
+    def _is_fitted(self) -> bool:
+        """Many starts agree on a fit to data. A short search would not improve it, nor a short try prove it."""
+        return self._is_plain_fit and bool(self.spec.data) and self.scorer.standing.settled
+
+    @property
     def _center(self) -> np.ndarray:
         return best.x if (best := self.scorer.best) else first_guess(self.model.domains)
 
@@ -176,6 +180,8 @@ class _Planner:
     def _first_share(self) -> int:
         """A run that may end early searches briefly, and again at length if it is then still unsure."""
         whole = self.scorer.remaining - self._reserve
+        if self.spec.stop_early and self._is_fitted:
+            return 0
         if self.spec.stop_early and self.scorer.standing.settled:
             check = min(_CHECKING_EVALUATIONS * self.model.dimension, affordable(self.model, _CHECKING_SECONDS))
             return min(whole, check) if check >= _FEWEST_CHECKING * self.model.dimension else 0
