@@ -82,6 +82,19 @@ export const EXAMPLES = {
       ],
     },
   },
+  "Trade-off": {
+    name: "A light beam or a stiff one",
+    objectives: [
+      { goal: "minimize", name: "kilograms", expression: "7850*2*area" },
+      { goal: "minimize", name: "sag in mm", expression: "1000*5000*2^3/(3*210e9*inertia)" },
+    ],
+    variables: [range("width", 0.03, 0.1), range("height", 0.05, 0.2), range("wall", 0.003, 0.01)],
+    definitions: {
+      area: "width*height - (width - 2*wall)*(height - 2*wall)",
+      inertia: "(width*height^3 - (width - 2*wall)*(height - 2*wall)^3)/12",
+    },
+    constraints: ["stress: 5000*2*height/(2*inertia) <= 160e6"],
+  },
   Material: {
     name: "The cheapest thin shelf that sags under 3 mm",
     expression: "price[material]*0.9*0.3*thickness",

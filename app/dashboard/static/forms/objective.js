@@ -1,9 +1,10 @@
-// What a problem asks for: a formula, a fit or a benchmark function.
+// What a problem asks for: a formula, a fit, a trade-off or a benchmark function.
 
 import { fill, h } from "../lib/dom.js";
 import { card, facts, segmented, warning } from "../lib/widgets.js";
 import { checkbox, choice, field, group, numberInput, place, row } from "./fields.js";
 import { formulaInput } from "./formula.js";
+import { tradeOffEditor } from "./trade-off.js";
 
 const LONGEST_READING = 2000;
 const PLACEHOLDERS = { expression: "(x - 1)^2 + (y + 2)^2", fit: "y ~ a*exp(-k*t) + c" };
@@ -51,13 +52,14 @@ function weightsEditor() {
 }
 
 /** `onKind` and `onBenchmark` hear of the user's choices. */
-export function objectiveEditor(functions, definitions, { onKind, onBenchmark }) {
+export function objectiveEditor(functions, definitions, { onKind, onBenchmark, offersTradeOff }) {
   const goal = segmented("Goal", { minimize: "Minimize", maximize: "Maximize" });
-  const kind = segmented("Objective", { expression: "Formula", fit: "Fit", function: "Benchmark" }, changeKind);
+  const kinds = { expression: "Formula", fit: "Fit", ...(offersTradeOff && { objectives: "Trade-off" }) };
+  const kind = segmented("Objective", { ...kinds, function: "Benchmark" }, changeKind);
   const text = formulaInput({ "aria-label": "Formula", class: "large" });
   const area = text.element.querySelector("textarea");
   const formula = place("expression", text.element);
-  const [benchmark, weights] = [benchmarkEditor(functions, onBenchmark), weightsEditor()];
+  const [benchmark, weights, tradeOff] = [benchmarkEditor(functions, onBenchmark), weightsEditor(), tradeOffEditor()];
   const [reading, warnings] = [h("p.reading", { role: "status" }), h("div.stack")];
   const howToFit = h("p.hint", "Write a column, then ~, then the curve. Every other name is a parameter to find.");
   const help = h("details", h("summary", "What a formula may hold"), facts(NOTATION));
@@ -72,16 +74,20 @@ export function objectiveEditor(functions, definitions, { onKind, onBenchmark })
 
   function showKind() {
     const isFit = kind.value === "fit";
-    formula.hidden = help.hidden = kind.value === "function";
+    formula.hidden = kind.value !== textKind;
+    help.hidden = kind.value === "function";
+    tradeOff.element.hidden = kind.value !== "objectives";
     benchmark.element.hidden = kind.value !== "function";
     weights.element.hidden = howToFit.hidden = !isFit;
-    goal.hidden = isFit;
+    goal.hidden = isFit || kind.value === "objectives";
     formula.dataset.field = textKind;
     area.placeholder = PLACEHOLDERS[textKind];
   }
 
   function changeKind() {
     if (kind.value === "function") onBenchmark(benchmark.chosen());
+    else if (kind.value === "objectives")
+      tradeOff.beginWith({ expression: textKind === "fit" ? undefined : text.read(), goal: goal.value });
     else if (kind.value !== textKind) {
       setAside[textKind] = text.read();
       textKind = kind.value;
@@ -93,17 +99,19 @@ export function objectiveEditor(functions, definitions, { onKind, onBenchmark })
 
   function read() {
     if (kind.value === "fit") return { fit: text.read() ?? "", ...weights.read() };
+    if (kind.value === "objectives") return tradeOff.read();
     const objective = kind.value === "function" ? benchmark.read() : { expression: text.read() ?? "" };
     return { ...objective, goal: goal.value === "maximize" ? "maximize" : undefined };
   }
 
   function write(spec) {
     textKind = typeof spec.fit === "string" ? "fit" : "expression";
-    kind.value = spec.function ? "function" : textKind;
+    kind.value = spec.function ? "function" : spec.objectives && offersTradeOff ? "objectives" : textKind;
     goal.value = spec.goal ?? "minimize";
     text.write(spec[textKind]);
     benchmark.write({ ...spec, instance: spec.instance || undefined });
     weights.write(spec);
+    tradeOff.write(spec);
     weights.element.open = Boolean(spec.sigma);
     showKind();
   }
@@ -111,7 +119,7 @@ export function objectiveEditor(functions, definitions, { onKind, onBenchmark })
   /** `trial` is the server's reading of the problem, or null. */
   function showReading(trial) {
     const found = trial && kind.value === "fit" && [", to find ", h("code", trial.variables.slice(0, 50).join(", "))];
-    const isShown = trial?.expression && trial.expression.length <= LONGEST_READING;
+    const isShown = !formula.hidden && trial?.expression && trial.expression.length <= LONGEST_READING;
     fill(reading, isShown ? ["Read as ", h("code", trial.expression), found] : null);
     fill(
       warnings,
@@ -119,7 +127,17 @@ export function objectiveEditor(functions, definitions, { onKind, onBenchmark })
     );
   }
 
-  const content = [howToFit, formula, benchmark.element, reading, warnings, definitions, weights.element, help];
+  const content = [
+    howToFit,
+    formula,
+    tradeOff.element,
+    benchmark.element,
+    reading,
+    warnings,
+    definitions,
+    weights.element,
+    help,
+  ];
   const element = card("Objective", { tools: [goal, kind] }, content);
   return { element, read, write, showReading, kind: () => kind.value, focus: () => area.focus() };
 }

@@ -56,11 +56,12 @@ function repeatedNames(field, names) {
 
 const isFromExample = (part, value) => Object.values(EXAMPLES).some((example) => isSame(part(example), value));
 
-export function problemEditor(functions) {
+export function problemEditor(functions, { offersTradeOff = false } = {}) {
   const [definitions, constraints] = [rowList("definition", definitionRow), rowList("constraint", constraintRow)];
   const data = dataEditor({ suggestFit, onColumns });
   const variables = variablesEditor(data.textLists);
-  const objective = objectiveEditor(functions, place("definitions", definitions.element), { onKind, onBenchmark });
+  const options = { onKind, onBenchmark, offersTradeOff };
+  const objective = objectiveEditor(functions, place("definitions", definitions.element), options);
   const tolerance = numberInput({ placeholder: "1e-6" });
   const toleranceField = field("An equality may miss by", tolerance, "tolerance");
   const limits = card("Constraints", {}, place("constraints", constraints.element), toleranceField);
@@ -143,7 +144,8 @@ export function problemEditor(functions) {
 
   function ownErrors() {
     const defined = definitions.read().map(([name]) => name);
-    const lacksVariables = objective.read().expression && variables.takesNames() && !variables.read().variables;
+    const { expression, objectives } = objective.read();
+    const lacksVariables = (expression || objectives?.length) && variables.takesNames() && !variables.read().variables;
     return [
       ...repeatedNames("definitions", defined),
       ...repeatedNames("data", data.names()),

@@ -40,7 +40,8 @@ export function specForm(collection, submitLabel, { main, side, problem, read, k
     if (wasLarge) record();
     refuseOwnErrors();
     const fields = problem.read();
-    const isAsked = !problem.element.hidden && (fields.fit ?? fields.expression) !== "" && curl.size() <= LARGE_SPEC;
+    const isTyped = (fields.fit ?? fields.expression) !== "" && !(fields.objectives?.length < 2);
+    const isAsked = !problem.element.hidden && isTyped && curl.size() <= LARGE_SPEC;
     const trial = isAsked ? await post("evaluate", fields, { signal: wanted }) : null;
     clearErrors(element);
     problem.showReading(trial);

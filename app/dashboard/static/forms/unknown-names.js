@@ -11,8 +11,13 @@ export const NO_VARIABLES = { field: "expression", message: "No variable is decl
 const unknownName = (error) => error.message?.match(/unknown name `([\p{L}\p{N}_]+)`/u)?.[1];
 
 /** Undeclared, `x` is all the variables and `n` their count, so neither is ever unknown. Alone, each is likely a name. */
-function plainBuiltIns({ expression, constraints = [], definitions = {}, variables = [], data = {} }) {
-  const text = [expression, ...constraints, ...Object.values(definitions)].join("\n");
+function plainBuiltIns({ expression, objectives = [], constraints = [], definitions = {}, variables = [], data = {} }) {
+  const text = [
+    expression,
+    ...objectives.map((each) => each.expression),
+    ...constraints,
+    ...Object.values(definitions),
+  ].join("\n");
   if (/\bx\s*\[|\brange\(/.test(text) || (variables.length && /\b(sum|dot|norm|prod|mean)\(/.test(text))) return [];
   const words = text.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? [];
   const declared = [...variables.map(({ name }) => name), ...Object.keys({ ...definitions, ...data })];

@@ -6,7 +6,7 @@ import { fill, h, refill } from "../lib/dom.js";
 import { card, linkButton, warning } from "../lib/widgets.js";
 import { diagnosisView } from "./constraints.js";
 import { solutionView } from "./solution.js";
-import { verdictView } from "./verdict.js";
+import { estimateView, verdictView } from "./verdict.js";
 
 const PROOF_SECONDS = 60;
 
@@ -25,9 +25,10 @@ function nextSteps({ id, verdict, finished_at, algorithm }, spec, messages) {
 export function answerCard({ spec }, messages) {
   const [verdict, diagnosis, values] = [h("div", { role: "status" }), h("div.diagnosis"), h("div")];
   const [warnings, steps, tools] = [h("div.stack"), h("div.actions"), h("div")];
+  const aboutPoint = h("div");
   let solution = null;
   return {
-    element: card("Answer", { tools, kind: "leading" }, verdict, diagnosis, values, warnings, steps),
+    element: card("Answer", { tools, kind: "leading" }, verdict, diagnosis, aboutPoint, values, warnings, steps),
     /** `job` may be a progress event. */
     showProgress(job) {
       refill(verdict, verdictView(job, spec));
@@ -46,7 +47,13 @@ export function answerCard({ spec }, messages) {
         fill(values, solution.element);
         fill(tools, solution.tool);
       }
-      solution.update(job.best.x, report);
+      if (spec.noisy) refill(aboutPoint, estimateView(job.best));
+      if (!(spec.objectives && job.feasible)) solution.update(job.best.x, report);
+    },
+    /** A point of the front takes the place of the best one. */
+    showPicked(x, view) {
+      refill(aboutPoint, view);
+      solution?.update(x, null);
     },
   };
 }

@@ -1,7 +1,7 @@
 // How a job ran, and what it was asked.
 
 import { describe, shapeOf } from "../lib/arrays.js";
-import { compact, count, duration, NONE } from "../lib/format.js";
+import { compact, count, counted, duration, NONE } from "../lib/format.js";
 import { badge, facts, tile } from "../lib/widgets.js";
 
 const LONGEST_FACT = 20_000;
@@ -38,12 +38,21 @@ export function problemFacts(spec, delivery) {
   const datum = (name, value) => (shapeOf(value).length ? `${name} (${describe(value)})` : `${name} = ${value}`);
   const changes = [spec.instance && `instance ${spec.instance}`, spec.rotate && "rotated"].filter(Boolean);
   const objective = spec.fit ?? spec.expression ?? [spec.function ?? "your own program", ...changes].join(", ");
+  const sought = (goal) =>
+    spec.objectives
+      .filter((each) => (each.goal ?? "minimize") === goal)
+      .map(({ name, expression }) => [name, expression].filter(Boolean).join(": ") || "a value of your own program")
+      .join("\n");
+  const goals = spec.objectives
+    ? { Minimize: abridged(sought("minimize")), Maximize: abridged(sought("maximize")) }
+    : { [spec.fit ? "Fit" : spec.goal === "maximize" ? "Maximize" : "Minimize"]: abridged(objective) };
   return facts({
-    [spec.fit ? "Fit" : spec.goal === "maximize" ? "Maximize" : "Minimize"]: abridged(objective),
+    ...goals,
     Uncertainty: spec.sigma,
     Where: abridged(named(spec.definitions, (name, formula) => `${name} = ${formula}`).join("\n")),
     "Subject to": abridged(spec.constraints.join("\n")),
     Data: named(spec.data, datum).join(", "),
+    "Open at once": spec.parallel && counted(spec.parallel, "point"),
     Target: spec.target,
     "Time limit": spec.time_limit && duration(spec.time_limit),
     Webhook: spec.webhook && [spec.webhook, delivery],

@@ -42,6 +42,13 @@ export const VERDICTS = {
     meaning: "The objective improves without end, so a limit or a constraint is probably missing.",
   },
 };
+const FRONT_WORDS = {
+  optimal: {
+    headline: "These are the best trade-offs",
+    meaning: "It is proved for each that no answer improves one objective without worsening another.",
+  },
+  feasible: { headline: "These are the best trade-offs found", meaning: "Better ones are not ruled out." },
+};
 const POINT_SHOWN = {
   infeasible: "The point below is no solution: it only misses them least.",
   no_feasible_point: "The point below is no solution: it only misses them least.",
@@ -72,12 +79,13 @@ function underWay(job) {
   return { headline: "Still searching", meaning, tone: "running" };
 }
 
-function wordsFor(job) {
+function wordsFor(job, spec) {
   if (!job.finished_at) return underWay(job);
   if (job.error) return { headline: "The job failed", meaning: job.error.message, tone: "failed" };
   const name = verdictOf(job);
   if (!name) return { headline: "It ended before any point had a value", tone: "cancelled" };
   const words = VERDICTS[name];
+  if (spec.objectives && !POINT_SHOWN[name]) return { ...words, ...(FRONT_WORDS[name] ?? FRONT_WORDS.feasible) };
   // A proof to a gap that the user widened shows less than that nothing is better.
   if (name === "optimal" && job.gap > 1e-6)
     return { ...words, headline: "This is as close to the best as you asked", meaning: "" };
@@ -86,23 +94,34 @@ function wordsFor(job) {
 
 function valueLabel(job, spec) {
   if (job.feasible === false || job.verdict === "unbounded") return "Value at this point";
+  if (spec.noisy) return "Estimated value";
   if (spec.fit) return "Sum of squared residuals";
   return job.goal === "maximize" ? "Highest value" : "Lowest value";
 }
 
 /** `job` may be a progress event, which has no spec. */
 export function verdictView(job, spec) {
-  const { headline, meaning, remark, tone } = wordsFor(job);
+  const { headline, meaning, remark, tone } = wordsFor(job, spec);
   const stopped = job.status === "cancelled" && "The job was cancelled.";
-  const value = job.best_value !== null && [
+  const hasOneValue = job.best_value !== null && !spec.objectives;
+  const value = hasOneValue && [
     h("dt", valueLabel(job, spec)),
-    h("dd.figure", { title: job.best_value }, number(job.best_value, 9)),
+    h("dd.figure", { title: job.best_value }, number(job.best_value, spec.noisy ? 4 : 9)),
   ];
   return h(
     "div.verdict",
     { "data-kind": tone },
-    h("div", h("h3", headline), h("p", [stopped, meaning, remark, boundText(job)].filter(Boolean).join(" "))),
+    h(
+      "div",
+      h("h3", headline),
+      h("p", [stopped, meaning, remark, !spec.objectives && boundText(job)].filter(Boolean).join(" ")),
+    ),
     value && h("dl", value),
     !job.finished_at && progressBar(job.evaluations, job.budget, "Budget used"),
   );
+}
+
+export function estimateView({ standard_error }) {
+  const error = Number.isFinite(standard_error) ? `, with a standard error of ${number(standard_error, 2)}` : "";
+  return h("p.hint", `The objective is noisy, so this value is an estimate from all the points told${error}.`);
 }

@@ -5,7 +5,10 @@ import { comparisonCard } from "../job/comparison.js";
 import { constraintsCard, sensitivityCard } from "../job/constraints.js";
 import { definitionsCard } from "../job/definitions.js";
 import { fitCard } from "../job/fit.js";
+import { frontCard } from "../job/front.js";
+import { observationsCard } from "../job/observations.js";
 import { orderingCard } from "../job/orderings.js";
+import { progressCard } from "../job/progress.js";
 import { problemFacts, tiles } from "../job/summary.js";
 import { surroundingsCard } from "../job/surroundings.js";
 import { actionBar } from "../lib/actions.js";
@@ -15,7 +18,6 @@ import { followJob } from "../lib/events.js";
 import { counted, jobTitle, moment, shortId } from "../lib/format.js";
 import { declaredIn, namer } from "../lib/variables.js";
 import { card, linkButton, notice, pageHeader } from "../lib/widgets.js";
-import { convergenceCard, seriesOf } from "../plots/convergence.js";
 
 function actionsOf(job, messages) {
   const { id } = job;
@@ -24,15 +26,19 @@ function actionsOf(job, messages) {
     query: { format },
     name: `report-${id}.${suffix}`,
   });
+  const table = (part) => ({ path: `jobs/${id}/${part}`, query: { format: "csv" }, name: `${part}-${id}.csv` });
   const downloads = {
+    ...(job.spec.objectives && { "Front (CSV)": table("front") }),
+    ...(job.external && { "Evaluated points (CSV)": table("observations") }),
     "Report (workbook)": report("xlsx"),
     "Report (CSV)": report("csv"),
     "Report (Markdown)": report("markdown", "md"),
     "Result and spec (JSON)": { path: `jobs/${id}`, name: `job-${id}.json` },
-    "History (CSV)": { path: `jobs/${id}/history`, query: { format: "csv" }, name: `history-${id}.csv` },
+    "History (CSV)": table("history"),
   };
   if (job.external) return actionBar("jobs", job, { downloads, links: {}, messages });
-  const links = { "Edit as a new job": `#/?from=${id}`, "Compare algorithms on it": `#/experiments/new?from=${id}` };
+  const links = { "Edit as a new job": `#/?from=${id}` };
+  if (!job.spec.objectives) links["Compare algorithms on it"] = `#/experiments/new?from=${id}`;
   const first = linkButton(`#/?continue=${id}`, "Continue", "plain");
   first.title = "Change something, and go on from this best point";
   return actionBar("jobs", job, { downloads, links, messages, first });
@@ -41,27 +47,6 @@ function actionsOf(job, messages) {
 function subtitleOf(job) {
   const experiment = job.experiment && [" · ", h("a", { href: `#/experiments/${job.experiment}` }, "its experiment")];
   return [`${job.algorithm} · ${moment(job.created_at)} · `, h("code", { title: job.id }, shortId(job.id)), experiment];
-}
-
-/** The history holds no bounds, so those are the ones seen live, or else the last as a level line. */
-function progressCard(signal) {
-  const dotted = h("p.hint", { hidden: true }, "The line is dotted until a point meets the constraints.");
-  const convergence = convergenceCard(signal, dotted);
-  const [points, bounds] = [[], []];
-  function update(job) {
-    for (const point of job.points ?? []) points.push(point);
-    if (!Number.isFinite(job.bound))
-      bounds.length = 0; // a refuted bound is dropped
-    else if (bounds.at(-1)?.value !== job.bound) bounds.push({ from: job.evaluations, value: job.bound });
-    const starts = bounds.map(({ from }, index) => (index ? from : (points[0]?.evaluations ?? 1)));
-    const values = [...bounds.map(({ value }) => value), job.bound];
-    const bound = bounds.length ? { evaluations: [...starts, job.evaluations], values } : null;
-    dotted.hidden = points[0]?.feasible !== false;
-    const empty =
-      job.finished_at && job.best_value === null ? "No point had a value." : "Waiting for the first points…";
-    convergence.draw([seriesOf("Best so far", points)], { goal: job.goal, bound, empty });
-  }
-  return { element: convergence.element, update };
 }
 
 /** What is not found or not ready is null: a parent may have been deleted, and a job may have no point to report on. */
@@ -83,10 +68,11 @@ export async function jobPage({ show, signal, id }) {
     "div.stack",
     [answer, comparison, constraints, sensitivity, definitions].map((part) => part?.element),
   );
-  const pictures = h("div.stack", fit.element, progress.element);
+  const front = job.spec.objectives && frontCard(signal, answer.showPicked);
+  const pictures = h("div.stack", front?.element, fit.element, progress.element);
   const cards = h("div.job", words, pictures);
   const hasOrdering = job.spec.variables?.some(({ type }) => type === "permutation");
-  let [latest, shown, ordering, surroundings] = [job, null, null, null];
+  let [latest, shown, ordering, surroundings, observations] = [job, null, null, null, null];
 
   function showProgress(current) {
     latest = current;
@@ -121,17 +107,29 @@ export async function jobPage({ show, signal, id }) {
     if (variables && !hasOrdering) fit.update(whole, report, nameAt);
   }
 
+  async function showObservations(whole, variables, nameAt) {
+    if (!observations) {
+      observations = observationsCard(whole, variables, nameAt, signal);
+      progress.element.before(observations.element, observations.importances);
+    }
+    await observations.update();
+  }
+
   async function showWhole(whole) {
     shown = whole;
     const variables = whole.best && declaredIn(whole);
     const nameAt = variables && namer(variables);
-    if (variables && !whole.external && !surroundings) {
+    answer.showPoint(whole, variables, null, nameAt);
+    comparison?.update(whole);
+    if (variables && whole.external) await showObservations(whole, variables, nameAt);
+    // The report and the surroundings are those of the best point, which is only one end of a front.
+    if (front) front.update(await get(`jobs/${id}/front`, { signal }));
+    if (front && whole.feasible) return;
+    if (variables && !whole.external && !front && !surroundings) {
       surroundings = surroundingsCard(whole, variables, signal);
       if (surroundings) pictures.append(surroundings.element);
     }
-    answer.showPoint(whole, variables, null, nameAt);
     constraints.update(whole, null);
-    comparison?.update(whole);
     const sampling = surroundings?.update(whole);
     const report = await reportOn(whole);
     if (report && shown === whole) showReport(whole, report, variables, nameAt);
@@ -139,8 +137,10 @@ export async function jobPage({ show, signal, id }) {
   }
 
   // Events carry the best value but not its point, so that is fetched when the value has changed.
+  // A front and the told points change with any evaluation.
   async function refreshBest() {
-    if (shown && !latest.finished_at && latest.best_value !== shown.best_value) {
+    const sign = front || job.external ? "evaluations" : "best_value";
+    if (shown && !latest.finished_at && latest[sign] !== shown[sign]) {
       const whole = await get(`jobs/${id}`, { signal });
       if (!latest.finished_at) await showWhole(whole);
     } else if (!shown) await showWhole(job);

@@ -20,6 +20,9 @@ function changesTo(parent, spec) {
   return Object.fromEntries([...cleared.map((field) => [field, null]), ...given]);
 }
 
+const formulasOf = (spec) =>
+  JSON.stringify(spec.objectives?.map((each) => each.expression) ?? spec.fit ?? spec.expression);
+
 function headerOf(parent) {
   if (!parent) return pageHeader("New job", "Describe a problem, drop a file here, or begin with an example.");
   const link = h("a", { href: `#/jobs/${parent.id}` }, jobTitle(parent));
@@ -35,7 +38,7 @@ export async function newJobPage({ show, signal, query }) {
   const draft = draftOf("job", id);
 
   const [problem, search] = [
-    problemEditor(functions),
+    problemEditor(functions, { offersTradeOff: true }),
     searchEditor([...algorithms, ...solvers], { continues: Boolean(parent) }),
   ];
   const messages = h("div.stack", { role: "status" });
@@ -53,8 +56,7 @@ export async function newJobPage({ show, signal, query }) {
   // An example's name would mislabel another formula.
   problem.element.addEventListener("input", () => {
     const example = Object.values(EXAMPLES).find(({ name }) => name && name === search.name.read());
-    const { expression, fit } = example ? problem.read() : {};
-    if (example && (example.expression !== expression || example.fit !== fit)) search.name.write(null);
+    if (example && formulasOf(example) !== formulasOf(problem.read())) search.name.write(null);
   });
 
   function write(given) {

@@ -7,9 +7,9 @@ import { label, plot } from "./plot.js";
 import { scaleFor } from "./scale.js";
 
 /** A job's history as a series: { name, evaluations, values, feasible }. One may also have `lower` and `upper`. */
-export function seriesOf(name, points) {
+export function seriesOf(name, points, measure = "best_value") {
   const column = (field) => points.map((point) => point[field]);
-  return { name, evaluations: column("evaluations"), values: column("best_value"), feasible: column("feasible") };
+  return { name, evaluations: column("evaluations"), values: column(measure), feasible: column("feasible") };
 }
 
 /** The best feasible value that any series ends on. */
@@ -71,7 +71,7 @@ function settlesEarly({ evaluations, values }, place) {
   return !late.length || Math.abs(late[0] - late.at(-1)) <= 0.02 * (Math.max(...known) - Math.min(...known));
 }
 
-function figureOf(allSeries, { goal, legend, bound }, valueScale, chooseCountScale) {
+function figureOf(allSeries, { goal, legend, bound, title = "Best value so far" }, valueScale, chooseCountScale) {
   const best = valueScale === "gap" && bestOf(allSeries, goal);
   const shown = (value) => (best === false || value === null ? value : Math.abs(value - best));
   const values = allSeries.flatMap((series) => [series.values, series.lower ?? [], series.upper ?? []].flat());
@@ -89,7 +89,7 @@ function figureOf(allSeries, { goal, legend, bound }, valueScale, chooseCountSca
         hoverformat: ",d",
         ...(countScale === "log" && { dtick: 1 }),
       },
-      yaxis: { title: best === false ? "Best value so far" : `Distance from ${number(best)}`, ...axis },
+      yaxis: { title: best === false ? title : `Distance from ${number(best)}`, ...axis },
       hovermode: "x unified",
       showlegend: Boolean(legend || bound),
       uirevision: `${valueScale} ${countScale}`, // keeps the user's zoom while points arrive
@@ -97,7 +97,7 @@ function figureOf(allSeries, { goal, legend, bound }, valueScale, chooseCountSca
   };
 }
 
-/** `draw(series, { goal, legend, bound, empty })`, where `empty` is said while there are no points. */
+/** `draw(series, { goal, legend, bound, title, empty })`, where `empty` is said while there are no points. */
 export function convergenceCard(signal, ...below) {
   const figure = plot("The best value so far against evaluations", signal);
   const valueScale = segmented("Scale of values", { log: "Log", linear: "Linear", gap: "Gap to best" }, figure.redraw);

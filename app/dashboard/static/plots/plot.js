@@ -67,8 +67,8 @@ function themed({ xaxis, yaxis, yaxis2, ...layout }) {
   };
 }
 
-/** `draw` takes a function that returns { data, layout }, or a text to show instead. */
-export function plot(description, signal) {
+/** `draw` takes a function that returns { data, layout }, or a text to show instead. `onClick` gets a clicked point. */
+export function plot(description, signal, onClick) {
   const canvas = h("div.canvas", { role: "figure", "aria-label": description });
   const message = h("p.placeholder", "Loading…");
   const element = h("div.plot", canvas, message);
@@ -84,6 +84,9 @@ export function plot(description, signal) {
     if (isText) return Plotly.purge(canvas);
     const size = { width: element.clientWidth, height: element.clientHeight };
     await Plotly.react(canvas, figure.data, themed({ ...figure.layout, ...size }), CONFIG);
+    if (!onClick) return;
+    canvas.removeAllListeners("plotly_click");
+    canvas.on("plotly_click", ({ points }) => onClick(points[0]));
   }
 
   function redraw() {
