@@ -53,4 +53,5 @@ class Algorithm:
     # (dimension, parameters) -> about how many numbers the state holds, where parameters can make it large
     state_size: Callable[[int, Any], int] = lambda dimension, parameters: 0
     solvers: tuple[str, ...] = ()  # for an algorithm made of several
+    stays_inside: bool = False  # `ask` clips its points to the box, so the loop need not
     state_version: int = 1  # raise it when an old checkpoint would mean something else

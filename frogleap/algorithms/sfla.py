@@ -300,6 +300,7 @@ GC_SFLA = Algorithm(
     ask,
     tell,
     _state_size,
+    stays_inside=True,
 )
 SFLA = Algorithm(
     "sfla",
@@ -310,4 +311,5 @@ SFLA = Algorithm(
     ask,
     tell,
     _state_size,
+    stays_inside=True,
 )

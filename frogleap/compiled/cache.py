@@ -11,26 +11,31 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
-from filelock import FileLock
+from filelock import FileLock, Timeout
 from numba.core import caching, registry
 from platformdirs import user_cache_path
 
-from frogleap.compiled import OPTIONS
+from frogleap.common import child
+from frogleap.common.garbage import collector_paused
+from frogleap.compiled.compiler import signature_of
 from frogleap.compiled.sources import source_digest
 
 logger = logging.getLogger("frogleap")
 _loaded: dict[Hashable, "Compiled"] = {}
 _loading = threading.Lock()
 _may_compile = ContextVar("may_compile", default=True)
+_announced, _modest = threading.Event(), threading.Event()
+_SECOND_PROCESS_BYTES = 2**32
 
 
 class _NotCached(Exception):
@@ -44,14 +49,32 @@ class Compiled:
     address: int  # from a kernel, through `calls.call`
 
 
+class Wanted(NamedTuple):
+    kernel: Any
+    arguments: tuple[Any, ...]  # any of the right types
+    for_python: bool = False  # if not, only its address can be used, and it compiles sooner
+
+
 def load(kernel: Any, *arguments: Any) -> Compiled:
     """The kernel, compiled for arguments like these."""
-    key = (kernel, *map(type, arguments))
-    if key not in _loaded:
+    return _loaded.get((kernel, True, *map(type, arguments))) or load_together([Wanted(kernel, arguments, True)])[0]
+
+
+def load_together(wanted: Sequence[Wanted]) -> list[Compiled]:
+    """If several must be compiled, a second process works from the end of the list. So put a large one at each end."""
+    keys = [(each.kernel, each.for_python, *map(type, each.arguments)) for each in wanted]
+    if not all(key in _loaded for key in keys):
         with _loading:
-            if key not in _loaded:
-                _loaded[key] = _build(kernel.py_func, tuple(map(numba.typeof, arguments)))
-    return _loaded[key]
+            folder = cache_folder()
+            entries = {
+                key: _Entry(kernel, signature_of(arguments), for_python, folder)
+                for key, (kernel, arguments, for_python) in zip(keys, wanted, strict=True)
+                if key not in _loaded
+            }
+            if missing := [entry for entry in entries.values() if not entry.is_filed]:
+                _compile(missing, folder)
+            _loaded.update({key: entry.load() for key, entry in entries.items()})
+    return [_loaded[key] for key in keys]
 
 
 @contextmanager
@@ -65,6 +88,12 @@ def while_cached() -> Iterator[None]:
         _may_compile.reset(token)
 
 
+def compile_modestly() -> None:
+    """From now on, say nothing of it and start no second process. For a service, which does both on its own."""
+    _announced.set()
+    _modest.set()
+
+
 @cache
 def cache_folder() -> Path | None:
     """FROGLEAP_CACHE_DIR, or else the user's cache folder. None if it can be neither made nor read."""
@@ -74,37 +103,67 @@ def cache_folder() -> Path | None:
     return folder if os.access(folder, os.R_OK) else None
 
 
-def _build(function: Any, signature: tuple[Any, ...]) -> Compiled:
-    dispatcher = numba.njit(**OPTIONS)(function)
-    name = f"{function.__module__}.{function.__qualname__}"
-    folder = cache_folder()
-    if folder is None:
-        _compile(dispatcher, signature, name)
-    else:
+class _Entry:
+    """One kernel, for one signature."""
+
+    def __init__(self, kernel: Any, signature: tuple[Any, ...], for_python: bool, folder: Path | None) -> None:
+        function = kernel.py_func
+        self.order = (function.__module__, function.__qualname__, signature, for_python)
+        self._signature, self._dispatcher = signature, kernel.outermost(for_python)
         processor = registry.cpu_target.target_context.codegen().magic_tuple()
-        identity = repr((source_digest(function.__module__), signature, processor, numba.__version__, sys.version))
-        stem = f"{name}-{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
-        dispatcher._cache = _Cache(function, folder, stem)
-        if (folder / f"{stem}.1.nbc").exists():
-            dispatcher.compile(signature)
-        elif _may_compile.get() and _is_writable(folder):
-            with FileLock(folder / f"{stem}.lock"):
-                _compile(dispatcher, signature, name)
-        else:
-            _compile(dispatcher, signature, name)
-    dispatcher.disable_compile()
-    result = dispatcher.overloads[signature]
-    address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
-    return Compiled(dispatcher, result.entry_point, address)
+        identity = repr((source_digest(function.__module__), self.order, processor, numba.__version__, sys.version))
+        self._name = f"{function.__module__}.{function.__qualname__}"
+        stem = f"{self._name}-{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
+        self._file, self._lock = (folder / f"{stem}.1.nbc", folder / f"{stem}.lock") if folder else (None, None)
+        if folder:
+            self._dispatcher._cache = _Cache(function, folder, stem)
+
+    @property
+    def is_filed(self) -> bool:
+        return self._file is not None and self._file.exists()
+
+    def file(self, wait: bool) -> None:
+        """Compile it unless another process has, or, if we don't `wait`, is doing so."""
+        with suppress(Timeout), FileLock(str(self._lock), timeout=-1 if wait else 0):
+            if not self.is_filed:
+                self.load()
+
+    def load(self) -> Compiled:
+        if self._signature not in self._dispatcher.overloads:
+            started = time.perf_counter()
+            with collector_paused():
+                self._dispatcher.compile(self._signature)
+            self._dispatcher.disable_compile()
+            logger.debug("%s is ready after %.1f s", self._name, time.perf_counter() - started)
+        result = self._dispatcher.overloads[self._signature]
+        address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+        return Compiled(self._dispatcher, result.entry_point, address)
 
 
-def _compile(dispatcher: Any, signature: tuple[Any, ...], name: str) -> None:
+def _compile(missing: Sequence[_Entry], folder: Path | None) -> None:
     if not _may_compile.get():
         raise _NotCached
-    logger.info("Compiling %s for this machine; later starts load it from the cache", name)
-    started = time.perf_counter()
-    dispatcher.compile(signature)
-    logger.info("%s is ready after %.1f s", name, time.perf_counter() - started)
+    if not _announced.is_set():
+        _announced.set()
+        # Where a program has not set up logging, Python prints only warnings.
+        level = logging.INFO if logger.hasHandlers() else logging.WARNING
+        logger.log(level, "Compiling Frogleap's kernels for this processor. That takes some seconds, once.")
+    if folder is None or not _is_writable(folder):
+        return  # loading compiles them
+    with ExitStack() as stack:
+        if len(missing) > 1 and (os.cpu_count() or 1) > 1 and not _modest.is_set():
+            function, orders = f"{__name__}:file_kernels", [entry.order for entry in reversed(missing[1:])]
+            with suppress(child.ChildFailed):  # whatever it leaves undone is done here
+                stack.enter_context(child.Call(function, folder, orders, memory_bytes=_SECOND_PROCESS_BYTES))
+        for wait in (False, True):
+            for entry in missing:
+                entry.file(wait)
+
+
+def file_kernels(parent: child.Parent, folder: Path, orders: Sequence[Any]) -> None:
+    """What the second process does."""
+    for module, name, signature, for_python in orders:
+        _Entry(getattr(import_module(module), name), signature, for_python, folder).file(wait=False)
 
 
 def _is_writable(folder: Path) -> bool:

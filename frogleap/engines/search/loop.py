@@ -23,7 +23,7 @@ _MILESTONE = np.dtype(
 
 
 class Kernels(NamedTuple):
-    """Addresses. `repair` is 0 where there are no equalities."""
+    """Addresses. `place` and `repair` are 0 where they would have nothing to do."""
 
     ask: int
     tell: int
@@ -91,7 +91,8 @@ def drive(
             progress.batch += 1
         last = progress.asked if progress.external else min(progress.asked, progress.counted + quota)
         if progress.placed < last:
-            call(kernels.place, (space, batch.points, progress.placed, last, tally.points))
+            if kernels.place:
+                call(kernels.place, (space, batch.points, progress.placed, last, tally.points))
             if kernels.repair:
                 call(kernels.repair, (kernels.evaluate, repair, space, batch, progress.placed, last, tally.points))
             progress.placed = last

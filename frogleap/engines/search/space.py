@@ -86,8 +86,7 @@ def _place_among_choices(space: Space, axis: Any, high: int, value: float) -> fl
 @kernel
 def locate(space: Space, point: Floats, coordinates: Floats) -> None:
     for index in range(len(coordinates)):
-        plain = len(space.axes) == 0
-        coordinates[index] = point[index] if plain else coordinate_of(space, index, point[space.axes[index].variable])
+        coordinates[index] = coordinate_of(space, index, point[space.axes[index].variable])
 
 
 @kernel

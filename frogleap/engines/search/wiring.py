@@ -8,7 +8,7 @@ import numpy as np
 
 from frogleap.algorithms.machine import Algorithm, Batch, Task
 from frogleap.common.arrays import Flags, Floats
-from frogleap.compiled.cache import load
+from frogleap.compiled.cache import Wanted, load, load_together
 from frogleap.engines.scorer import Scorer
 from frogleap.engines.search import loop
 from frogleap.engines.search.axes import build_space, discrete_coordinates
@@ -23,6 +23,7 @@ from frogleap.spec.jobs import JobSpec
 from frogleap.spec.parameters import Parameters
 
 EVALUATIONS_PER_VARIABLE = 10_000  # the usual budget
+_NO_KERNELS = loop.Kernels(0, 0, 0, 0, 0, 0)
 
 
 class Setup(NamedTuple):
@@ -64,28 +65,34 @@ def wire(scorer: Scorer, setup: Setup) -> Wiring:
     coordinates = (points if shares_points else point_rows(capacity, width))[:capacity]
     batch = Batch(coordinates, np.zeros(capacity), np.zeros(capacity), np.zeros(capacity, int), np.full(capacity, -1))
     tally = _tally(scorer, setup, space, points)
-    kernels = loop.Kernels(
-        ask=load(algorithm.ask, state, batch).address,
-        tell=load(algorithm.tell, state, batch, 0).address,
-        place=load(place_in_order if len(space.orders) else place, space, coordinates, 0, 0, points).address,
-        repair=load(repair_rows, 0, repair, space, batch, 0, 0, points).address if equalities else 0,
-        evaluate=load(evaluate, scorer.program, points, 0, 0, tally.results).address,
-        account=load(loop.account, tally, batch, 0).address,
-    )
-    arguments = (kernels, state, batch, space, repair, scorer.program, tally)
+    arguments = (state, batch, space, repair, scorer.program, tally)
+    placing = place_in_order if len(space.orders) else place
+    wanted = {
+        "tell": Wanted(algorithm.tell, (state, batch, 0)),
+        "evaluate": Wanted(evaluate, (scorer.program, points, 0, 0, tally.results), for_python=True),
+        "drive": Wanted(loop.drive, (_NO_KERNELS, *arguments, 0), for_python=True),
+        "account": Wanted(loop.account, (tally, batch, 0)),
+    }
+    if equalities:
+        wanted["repair"] = Wanted(repair_rows, (0, repair, space, batch, 0, 0, points))
+    if not (shares_points and algorithm.stays_inside):
+        wanted["place"] = Wanted(placing, (space, coordinates, 0, 0, points))
+    wanted["ask"] = Wanted(algorithm.ask, (state, batch))
+    loaded = dict(zip(wanted, load_together(list(wanted.values())), strict=True))
+    drive = loaded.pop("drive")
+    kernels = _NO_KERNELS._replace(**{name: each.address for name, each in loaded.items()})
     if shares_points:
         batch = batch._replace(points=np.zeros(0))  # saved once, as the tally's
     saved = {"algorithm": state, "batch": batch, "tally": tally, "slopes": repair.matrix.entries}
-    drive = load(loop.drive, *arguments, 0)
-    drive.call(*arguments, 0)  # checks the types once: for a callable's small batches, that would be most of the time
-    return Wiring(partial(drive.unchecked, *arguments), tally, equalities > 0, saved)
+    drive.call(kernels, *arguments, 0)  # checks the types once, which would be most of a small batch's time
+    return Wiring(partial(drive.unchecked, kernels, *arguments), tally, equalities > 0, saved)
 
 
 def _task(setup: Setup, space: Space, constrained: bool, equalities: int) -> Task:
     if len(space.lower) == 0:  # the algorithm is never asked, but the loop needs a state of its type
         return Task(np.zeros(1), np.ones(1), np.zeros(1, np.bool_), None, 1, 0)
-    start = None
-    if setup.start is not None:
+    start = setup.start
+    if start is not None and len(space.axes):
         start = np.empty(len(space.lower))
         arguments = (space, setup.start, start)
         load(locate, *arguments).call(*arguments)
