@@ -1,5 +1,6 @@
 """The solvers that the surrogate engine is compared with, and a store of their results, which never change."""
 
+import argparse
 import json
 import warnings
 from collections.abc import Callable
@@ -13,22 +14,26 @@ from scipy.optimize import minimize
 
 from benchmarks.bbob_solvers import Solver, Trial
 
-_KEPT = Path(__file__).parent / "results"
 SAMPLERS = {"Optuna TPE": optuna.samplers.TPESampler, "Optuna GP": optuna.samplers.GPSampler}
 
 optuna.logging.set_verbosity(optuna.logging.CRITICAL)
+warnings.filterwarnings("ignore", module="optuna")
 warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
 
 
-def kept(peer: str, case: str, compute: Callable[[], float] | None) -> float | None:
-    """A peer's result on one case. Without `compute`, None if it was never run."""
+def add_store_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--kept", type=Path, default=Path(__file__).parent / "results", help="the peers' results")
+
+
+def kept(folder: Path, peer: str, case: str, compute: Callable[[], float]) -> float:
+    """A peer's result on one case."""
     package = peer.split()[0].lower()
-    path = _KEPT / f"costly-{peer.replace(' ', '-').lower()}-{version(package)}" / f"{case}.json"
-    if not path.exists() and compute:
+    path = folder / f"costly-{peer.replace(' ', '-').lower()}-{version(package)}" / f"{case}.json"
+    if not path.exists():
         result = compute()
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(result))
-    return json.loads(path.read_text()) if path.exists() else None
+    return float(json.loads(path.read_text()))
 
 
 def cobyqa(trial: Trial) -> None:

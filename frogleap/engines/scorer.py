@@ -89,6 +89,10 @@ class Scorer:
         if self._history:
             self.recorded = self._history[-1].evaluations
 
+    def revise(self, best: Scored) -> None:
+        """The best point is an estimate, which may get worse as more is known."""
+        self._claim(best=best)
+
     def claim_bound(self, bound: float, resolution: float = 0.0) -> None:
         if self.standing.bound <= bound < math.inf:
             self._claim(bound=float(bound), resolution=float(resolution))

@@ -79,8 +79,6 @@ class External:
             self._desk.tell(batch, values[0].tolist(), None if misses is None else misses[0])
         else:
             self.engine.tell(values, misses)
-        if is_costly(self._spec):
-            self.engine.take_observations()  # the caller keeps what it told
         return told
 
     def told_violations(self, best: Floats) -> list[float]:
@@ -90,7 +88,7 @@ class External:
 
     @property
     def standard_error(self) -> float | None:
-        return self.engine.estimate.standard_error if self._spec.noisy and self.engine.estimate else None
+        return self.engine.standard_error if self._spec.noisy else None
 
     def advance(self, seconds: float) -> None:
         raise TypeError("An external run advances by ask and tell")
@@ -115,5 +113,4 @@ def _surrogate(spec: JobSpec, scorer: Scorer, is_new: bool) -> "Surrogate":
     if is_new and (given := given_points(spec)):
         points, values = [told.x[0] for told in given], [float(told.values[0, 0]) for told in given]
         engine.observe(points, values, [told.violations[0] for told in given])
-        engine.take_observations()
     return engine

@@ -7,6 +7,8 @@ import numpy as np
 from frogleap.common.arrays import Flags, Floats
 from frogleap.problems.domains import Domains, as_typed
 
+_FLAG = 0.7
+
 
 class Space:
     """Every level of a discrete variable has an equal share of its coordinate. Listed values go by their rank."""
@@ -32,6 +34,8 @@ class Space:
         low, high = self._lower - self._step / 2, self._upper + self._step / 2
         low, high = self._warped(np.where(self._logarithmic, np.maximum(low, self._lower / 2), low)), self._warped(high)
         self._middle, self._half = low / 2 + high / 2, np.maximum(high / 2 - low / 2, 5e-324)
+        widths = np.where(self.choices, self.levels, 1).astype(np.int64)
+        self.feature_of, self.width = np.cumsum(widths) - widths, int(widths.sum())
         self._stepped = np.flatnonzero(~self.real)
         self._decimals = _decimals(self._lower[self._stepped], self._step[self._stepped], self._upper[self._stepped])
 
@@ -63,6 +67,16 @@ class Space:
     def rounded(self, coordinates: Floats) -> Floats:
         inside = coordinates.clip(-1, 1)
         return inside if self.real.all() else np.where(self.real, inside, self.coordinates(self.points(coordinates)))
+
+    def features(self, coordinates: Floats) -> Floats:
+        """What a model sees: the coordinates, but for each choice a flag of its own, so that none lies between two."""
+        if not self.choices.any():
+            return coordinates
+        features, levels = np.zeros((len(coordinates), self.width)), self.levels[self.choices]
+        features[:, self.feature_of[~self.choices]] = coordinates[:, ~self.choices]
+        chosen = ((coordinates[:, self.choices] + 1) / 2 * levels).clip(0, levels - 1).astype(np.int64)
+        np.put_along_axis(features, self.feature_of[self.choices] + chosen, _FLAG, axis=1)
+        return features
 
     def stretch(self, x: Floats) -> Floats:
         """How fast each free variable changes with its coordinate, at this point."""

@@ -1,0 +1,139 @@
+"""Chooses points for an exact objective: descents in a trust region, and a model of the whole box for where to go next."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from frogleap.common.arrays import Floats, Integers
+from frogleap.engines.surrogate.design import opening_rows
+from frogleap.engines.surrogate.landscape import Landscape, Memory
+from frogleap.engines.surrogate.region import Region
+from frogleap.engines.surrogate.sample import Sample
+from frogleap.engines.surrogate.steps import promising, scattered
+
+_MOST_KEPT, _MOST_FITTED = 320, 120
+_FIRST_RADIUS = 0.3
+_BOLDNESS, _WIDE_BOLDNESS = 1.0, 2.0
+_SHRINK = 0.7
+_STEPS = 4
+_FIT = 2.0
+_FAR = 30.0
+_GROW = 2.0
+_PATIENCE = 4
+_APART = 0.2  # of the radius: a point nearer to an open one would tell the same
+
+
+@dataclass
+class _Descent:
+    radius: float
+    first: int = 0  # the number of its first proposal; its center is the best point since
+    idle: int = 0  # evaluations since it gained
+    ended: bool = False
+    lengths: dict[str, float] = field(default_factory=dict)  # of its open steps, by their number
+
+
+class TrustRegions:
+    def __init__(self, region: Region, seed: int) -> None:
+        self._region, self._space = region, region.space
+        self._sample = Sample.empty(self._space.size)
+        self._near = self._wide = Memory.usual(self._space.width)
+        self._widest = 2 * math.sqrt(self._space.size)
+        self._descent = _Descent(_FIRST_RADIUS * self._widest / 2)
+        self._opening = opening_rows(self._space, np.random.default_rng(seed))
+
+    def suggest(self, number: int, pending: Floats, random: np.random.Generator) -> Iterator[Floats]:
+        """Rows for this proposal, the best first."""
+        sample, descent = self._sample, self._descent
+        yield from self._opening[len(sample.values) + len(pending) :]
+        if np.count_nonzero(sample.valid) < 2:
+            return
+        with np.errstate(all="ignore"):
+            if descent.ended:
+                self._descent = _Descent(_FIRST_RADIUS * self._widest / 4, number)
+                self._near = self._wide
+            center = self._center()
+            if center is not None and (self._space.real.all() or number % 3):
+                rows = self._near_step(center, number, pending, random)
+            else:
+                rows = self._wide_step(center, pending, random)
+        yield from rows
+
+    def learn(self, told: Sample) -> None:
+        descent, before = self._descent, self._center()
+        self._sample = sample = self._sample.joined(told)
+        length = descent.lengths.pop(str(int(told.numbers[0])), None)
+        if before is not None and len(told.values) == 1:
+            after = self._center()
+            if after != before:
+                if length is not None:
+                    descent.radius = min(max(descent.radius * 0.7, _GROW * length), self._widest, 10 * length)
+                elif told.numbers[0] > len(self._opening):
+                    descent.radius = max(descent.radius, float(self._distances(before)[after]) / 2)
+                descent.idle = 0
+            elif length is not None:
+                descent.radius *= _SHRINK ** (1 / math.sqrt(self._space.size))
+                descent.idle += 1
+            if descent.idle > _PATIENCE * self._space.size + 10 or descent.radius < 1e-9:
+                descent.ended = True
+        if len(sample.values) > _MOST_KEPT:
+            center = self._center()
+            near = self._distances(sample.ranking()[0] if center is None else center).argsort()[:_MOST_FITTED]
+            self._sample = sample.at(np.union1d(near, self._spread_out()))
+
+    def state(self) -> dict[str, Any]:
+        return {"sample": self._sample, "memories": (self._near, self._wide), "descent": asdict(self._descent)}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._sample, self._descent = Sample(*state["sample"]), _Descent(**state["descent"])
+        self._near, self._wide = map(Memory.of, state["memories"])
+
+    def _center(self) -> int | None:
+        sample = self._sample
+        order = sample.ranking()
+        own = order[((sample.numbers >= self._descent.first) & sample.valid)[order]]
+        return int(own[0]) if len(own) else None
+
+    def _distances(self, center: int) -> Floats:
+        features = self._space.features(self._sample.rows)
+        return np.linalg.norm((features - features[center]) @ self._near.objective.metric, axis=1)  # type: ignore[no-any-return]
+
+    def _near_step(self, center: int, number: int, pending: Floats, random: np.random.Generator) -> Floats:
+        sample, descent, size = self._sample, self._descent, self._space.size
+        distances = self._distances(center)
+        most = min(int(_FIT * (size + 1) * (size + 2) / 2) + 8, _MOST_FITTED)
+        count = min(max(np.count_nonzero(distances < _FAR * descent.radius), 3 * size + 2), most)
+        near = sample.at(distances.argsort(kind="stable")[:count])
+        land = Landscape(self._space, near, sample.rows[center], self._near, _STEPS, False)
+        self._near = land.memory
+        land.expect(pending)
+        tries = np.vstack([land.center, scattered(land, descent.radius, 40, 1, random)])
+        rows, _ = promising(land, self._region, tries, descent.radius, _BOLDNESS)
+        lengths = land.distances(rows)
+        apart = lengths > 1e-4 * descent.radius
+        if len(pending):
+            waiting, offered = (land.offsets(each) @ land.objective.shape.metric for each in (pending, rows))
+            apart &= cdist(offered, waiting).min(axis=1) > _APART * descent.radius
+        rows, lengths = rows[apart], lengths[apart]
+        descent.lengths[str(number)] = float(lengths[0]) if len(rows) else 0.0
+        return rows
+
+    def _wide_step(self, center: int | None, pending: Floats, random: np.random.Generator) -> Floats:
+        sample = self._sample.at(self._spread_out())
+        land = Landscape(self._space, sample, sample.rows[0], self._wide, 3 * _STEPS, False)
+        self._wide = land.memory
+        land.expect(pending)
+        tries = self._space.rounded(random.uniform(-1, 1, (300, self._space.size)))
+        gaps = cdist(tries, sample.rows).min(axis=1)
+        return promising(land, self._region, tries[gaps >= np.median(gaps)], self._widest, _WIDE_BOLDNESS)[0][1:]
+
+    def _spread_out(self) -> Integers:
+        """The best point first, and of each crowd only its best."""
+        order = self._sample.ranking()
+        features = self._space.features(self._sample.rows[order])
+        crowded = np.where(np.tri(len(order), k=-1, dtype=bool), cdist(features, features), np.inf).min(axis=1)
+        kept = np.sort(np.argsort(-crowded, kind="stable")[:_MOST_FITTED])
+        return order[kept[crowded[kept] > 0.01 * self._widest]]
