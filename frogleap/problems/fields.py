@@ -16,10 +16,12 @@ from frogleap.problems.functions import FUNCTIONS, Function, find_function
 from frogleap.spec.arrays import count_of
 from frogleap.spec.messages import MAX_ERRORS, validated
 from frogleap.spec.models import ProblemSpec
+from frogleap.spec.objectives import objectives_defaults, objectives_errors
 from frogleap.spec.unknown_fields import Owners, no_owners
 from frogleap.spec.variables import name_errors, range_errors, variable_errors
 
 SpecT = TypeVar("SpecT", bound=ProblemSpec)
+_KINDS = ("function", "expression", "fit", "external")
 
 
 def refuse(errors: Iterable[FieldError]) -> None:
@@ -48,12 +50,13 @@ def read_problem_fields(
     """`own_errors` are those of the caller's other fields, so that one answer names them all."""
     refuse(_count_errors(raw, limits))
     spec = validated(model, raw, owners=owners)
-    refuse(chain(_objective_errors(spec), _unknown_name_errors(spec), own_errors(spec), _missing_space_errors(spec)))
+    stated = _objective_errors(spec) if spec.objectives is None else objectives_errors(spec)
+    refuse(chain(stated, _instance_errors(spec), _unknown_name_errors(spec), own_errors(spec), _missing_space_errors(spec)))
     refuse(fit_errors(spec))
     if spec.fit is not None:
         refuse(_size_errors(spec, limits))  # before its text is read
         spec = with_fit_parameters(spec, limits)
-    filled: dict[str, Any] = {"dimension": _read_dimension(spec)}
+    filled: dict[str, Any] = {"dimension": _read_dimension(spec), **objectives_defaults(spec)}
     if spec.function is not None and (function := find_function(spec.function)):
         filled |= _function_defaults(spec, function, filled["dimension"])
     spec = spec.model_copy(update=filled)
@@ -76,8 +79,7 @@ def _count_errors(raw: Any, limits: Limits) -> Iterator[FieldError]:
 
 
 def _objective_errors(spec: ProblemSpec) -> Iterator[FieldError]:
-    kinds = ("function", "expression", "fit", "external")
-    given = [field for field in kinds if getattr(spec, field) not in (None, False)]
+    given = [field for field in _KINDS if getattr(spec, field) not in (None, False)]
     rule = "A problem needs exactly one of `function`, `expression`, `fit` and `external`"
     if not given:
         yield FieldError(
@@ -85,7 +87,11 @@ def _objective_errors(spec: ProblemSpec) -> Iterator[FieldError]:
         )
     elif len(given) > 1:
         yield FieldError(given[1], f"{rule}; received {' and '.join(given)}. Keep one.")
-    elif spec.function is None:
+
+
+def _instance_errors(spec: ProblemSpec) -> Iterator[FieldError]:
+    given = [field for field in (*_KINDS, "objectives") if getattr(spec, field) not in (None, False)]
+    if given and spec.function is None:
         for field in ("instance", "rotate"):
             if value := getattr(spec, field):
                 yield FieldError(
@@ -168,6 +174,7 @@ def _size_errors(spec: ProblemSpec, limits: Limits) -> Iterator[FieldError]:
     yield from excess("variables", "listed values", choices, limits, "max_data_values")
     characters = {
         "expression": len(spec.expression or ""),
+        "objectives": sum(len(each.expression or "") for each in spec.objectives or ()),
         "fit": len(spec.fit or "") + len(spec.sigma or ""),
         "constraints": sum(map(len, spec.constraints)),
         "definitions": sum(map(len, spec.definitions.values())),

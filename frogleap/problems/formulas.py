@@ -29,10 +29,12 @@ from frogleap.problems.fit import Fitting
 from frogleap.problems.fit_names import Names, SpecT, with_parameters
 from frogleap.problems.functions import FUNCTIONS
 from frogleap.problems.instances import transformed
-from frogleap.problems.model import Constraint, Definition, Model
+from frogleap.problems.model import Constraint, Definition, Model, Objective
 from frogleap.problems.sources import Source
 from frogleap.spec.models import ProblemSpec
 from frogleap.spec.variables import ends_of
+
+_SIGNS = {"minimize": 1.0, "maximize": -1.0}
 
 
 class _Formulas:
@@ -42,17 +44,22 @@ class _Formulas:
         self.variables = [normal_name(variable.name) for variable in spec.variables or ()]
         self.declared = {*self.variables, *map(normal_name, [*spec.data, *spec.definitions])}
         self.vector_name = "x"
-        self.objective = None
-        if spec.expression is not None:
-            heading = self._heading(spec.expression)
-            self.objective = Source("expression", spec.expression).past(heading)
-            if heading:
-                self._adopt(heading.parameters, spec.dimension)
+        texts = {f"objectives[{at}].expression": each.expression for at, each in enumerate(spec.objectives or ())}
+        self.objectives = [
+            self._objective(field, text, spec.dimension)
+            for field, text in (texts or {"expression": spec.expression}).items()
+            if text is not None
+        ]
         self.constraints = [self._constraint(index, text) for index, text in enumerate(spec.constraints)]
         self.definitions = {}
         for name, text in spec.definitions.items():
             heading = self._heading(text, normal_name(name))
             self.definitions[normal_name(name)] = Source(f"definitions.{printable(name)}", text).past(heading)
+
+    def _objective(self, field: str, text: str, dimension: int) -> Source:
+        if heading := self._heading(text):
+            self._adopt(heading.parameters, dimension)
+        return Source(field, text).past(heading)
 
     def _constraint(self, index: int, text: str) -> Source:
         """`g(x) =` before a comparison is a label. Otherwise, the name is more likely misspelt."""
@@ -89,7 +96,7 @@ class _Formulas:
             self.declared.update(names)
 
     def sources(self) -> list[Source]:
-        return [*filter(None, [self.objective]), *self.constraints, *self.definitions.values()]
+        return [*self.objectives, *self.constraints, *self.definitions.values()]
 
     def first_number(self, formulas: list[Formula]) -> int | None:
         if any(NUMBERED.fullmatch(name) for name in self.variables) or (self.variables and "x" in self.declared):
@@ -130,7 +137,7 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         Ranges(domains.ranges),
     )
     lowering = Lowering(scope)
-    constraints, definitions = [], []
+    stated, constraints, definitions = [], [], []
     source = fit = None
 
     def side(part: Source) -> tuple[Value, str]:
@@ -142,8 +149,9 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         if fitting:
             fit = fitting.lowered(graph, side)
             objective, objective_reading = fit.objective, fit.reading
-        if source := formulas.objective:
-            objective, objective_reading = _objective(parsed[source].tree, lowering), reading(parsed[source].tree)
+        for source in formulas.objectives:
+            stated.append((_objective(parsed[source].tree, lowering), reading(parsed[source].tree)))
+            objective, objective_reading = stated[0]
         for source in formulas.constraints:
             comparisons = comparisons_of(parsed[source].tree, lowering)
             rows = named_rows(spec, source.label, [comparison.residual.length for comparison in comparisons])
@@ -161,7 +169,7 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         graph,
         blocks,
         domains,
-        -1.0 if spec.goal == "maximize" else 1.0,
+        _SIGNS[spec.goal],
         objective or graph.constant(np.nan),
         objective_reading,
         tuple(constraints),
@@ -171,8 +179,13 @@ def read_model(spec: ProblemSpec, limits: Limits = DEFAULT_LIMITS) -> Model:
         work=graph.work,
         fit=fit,
         warnings=(*(fit.warnings if fit else ()), *(("index_out_of_range", text) for text in scope.ranges.warnings)),
+        objectives=tuple(
+            Objective(each.name or "", _SIGNS[each.goal], *(stated[at] if stated else (graph.constant(np.nan), None)))
+            for at, each in enumerate(spec.objectives or ())
+        ),
     )
-    _check_memory(model, limits, "expression" if spec.expression else "fit" if fit else "constraints")
+    largest = "expression" if spec.expression else "objectives" if stated else "fit" if fit else "constraints"
+    _check_memory(model, limits, largest)
     return model
 
 

@@ -39,6 +39,15 @@ class Definition:
     shape: tuple[int, ...] = ()
 
 
+class Objective(NamedTuple):
+    """One of several."""
+
+    name: str
+    sign: float
+    value: Node
+    reading: str | None
+
+
 class Evaluation(NamedTuple):
     values: Floats
     violations: Floats  # a row for each point, a column for each constraint
@@ -62,6 +71,7 @@ class Model:
     work: int  # of one evaluation
     fit: Fit | None = None
     warnings: tuple[tuple[str, str], ...] = ()  # a code and a message each
+    objectives: tuple[Objective, ...] = ()  # none, or two or more: then `objective` is the first
     _analyses: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     @property

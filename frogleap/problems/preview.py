@@ -35,6 +35,12 @@ class TrialSpec(ProblemSpec):
     report: list[Label] = Field(default_factory=list, fail_fast=True, description="Definitions to give the values of")
 
 
+class TriedObjective(BaseModel):
+    name: str
+    expression: str | None = Field(description="As it was read")
+    values: list[float | None]
+
+
 class Trial(BaseModel):
     """Each list of results has an entry for each point. `null` stands for NaN or an infinity."""
 
@@ -48,6 +54,9 @@ class Trial(BaseModel):
     variables: list[str] = Field(description="The names of a point's numbers, in order")
     work: int = Field(description="What one evaluation costs, in additions or their equivalent")
     warnings: list[dict[str, str]] = Field(default_factory=list, description="A `code` and a `message` each")
+    objectives: list[TriedObjective] = Field(
+        default_factory=list, description="If there are several. `values` and `expression` are the first one's"
+    )
 
 
 def try_problem(raw: Any, limits: Limits, max_work: int) -> Trial:
@@ -61,7 +70,7 @@ def try_problem(raw: Any, limits: Limits, max_work: int) -> Trial:
             f"{len(spec.points):,} points at {model.work:,} each. Send at most {max_work // model.work:,}."
         )
         raise SpecError(FieldError("points", message))
-    results = 1 + len(spec.constraints) + sum(definition.value.length for definition in definitions)
+    results = 1 + len(model.objectives) + len(spec.constraints) + sum(definition.value.length for definition in definitions)
     refuse(excess("points", "results", len(spec.points) * results, limits, "max_data_values"))
     points = _rows(spec.points, model)
     values, violations, feasible = model.evaluate(points) if len(points) else _NO_RESULTS
@@ -77,7 +86,19 @@ def try_problem(raw: Any, limits: Limits, max_work: int) -> Trial:
         variables=list(model.names),
         work=model.work,
         warnings=[{"code": code, "message": message} for code, message in model.warnings],
+        objectives=_tried_objectives(model, points),
     )
+
+
+def _tried_objectives(model: Model, points: Floats) -> list[TriedObjective]:
+    columns = [Definition(each.name, "", each.value) for each in model.objectives]
+    values = _values_of(columns, model, points)
+    return [
+        TriedObjective.model_construct(
+            name=each.name, expression=each.reading, values=[row[0] for row in values[each.name]]
+        )
+        for each in model.objectives
+    ]
 
 
 def _completed(raw: Any) -> Any:

@@ -120,7 +120,7 @@ def _default_budget(name: str, spec: JobSpec, model: Model) -> int:
         from frogleap.engines.orderings.engine import usual_budget
 
         usual = usual_budget(model)
-    return usual * (_MORE_FOR_A_PROOF if spec.prove else 1)
+    return usual * max(len(model.objectives), 1) * (_MORE_FOR_A_PROOF if spec.prove else 1)
 
 
 def _default_algorithm(spec: ProblemSpec) -> str:
