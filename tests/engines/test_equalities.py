@@ -3,8 +3,8 @@ import pytest
 from scipy.optimize import linprog, minimize
 
 import frogleap
-from frogleap.engines.search.axes import build_space
-from frogleap.engines.search.equalities import build_repair
+from frogleap.engines.placing.axes import build_space
+from frogleap.engines.placing.equalities import build_repair
 from frogleap.problems.formulas import read_model
 from frogleap.run import Run
 from frogleap.spec import read_problem, read_spec

@@ -1,6 +1,6 @@
 """What a search costs, worked out from the model. A plan that measured it would not repeat."""
 
-from frogleap.engines.search.equalities import equality_residuals
+from frogleap.engines.placing.equalities import equality_residuals
 from frogleap.problems.model import Model
 
 

@@ -11,10 +11,10 @@ from frogleap.common.arrays import Flags, Floats
 from frogleap.compiled.cache import Wanted, load, load_together
 from frogleap.engines.scorer import Scorer
 from frogleap.engines.search import loop
-from frogleap.engines.search.axes import build_space, discrete_coordinates
-from frogleap.engines.search.equalities import build_repair, equality_residuals
-from frogleap.engines.search.repair import repair_rows
-from frogleap.engines.search.space import Space, locate, place, place_in_order
+from frogleap.engines.placing.axes import build_space, discrete_coordinates
+from frogleap.engines.placing.equalities import build_repair, equality_residuals
+from frogleap.engines.placing.repair import repair_rows
+from frogleap.engines.placing.space import Space, locate, place, place_in_order
 from frogleap.formula.bytecode.execution import point_rows
 from frogleap.formula.bytecode.interpreter import evaluate
 from frogleap.problems.domains import Domains

@@ -14,7 +14,7 @@ from frogleap.compiled import inline, kernel
 from frogleap.compiled.calls import call
 from frogleap.compiled.lanes import LANES
 from frogleap.compiled.rows import copy_row
-from frogleap.engines.search.projection import (
+from frogleap.engines.placing.projection import (
     COLUMN_ROWS,
     GAP,
     LOWER,
@@ -25,7 +25,7 @@ from frogleap.engines.search.projection import (
     project,
     row_times,
 )
-from frogleap.engines.search.space import LOG, WHOLE_LOG, WIDE, Space, coordinate_of, value_at
+from frogleap.engines.placing.space import LOG, WHOLE_LOG, WIDE, Space, coordinate_of, value_at
 from frogleap.formula.bytecode.instructions import Program
 
 _NEWTON_STEPS = 30

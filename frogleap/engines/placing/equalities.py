@@ -8,9 +8,9 @@ import numpy as np
 
 from frogleap.common.arrays import record
 from frogleap.compiled.lanes import LANES
-from frogleap.engines.search.projection import LOWER, ROW_ROWS, UPPER, Matrix
-from frogleap.engines.search.repair import ALL_COLUMN_ROWS, Repair
-from frogleap.engines.search.space import LOG, Space
+from frogleap.engines.placing.projection import LOWER, ROW_ROWS, UPPER, Matrix
+from frogleap.engines.placing.repair import ALL_COLUMN_ROWS, Repair
+from frogleap.engines.placing.space import LOG, Space
 from frogleap.formula.bytecode.assembler import assemble
 from frogleap.formula.bytecode.execution import point_rows
 from frogleap.formula.bytecode.instructions import Program

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from frogleap.common.arrays import Flags, Floats
-from frogleap.engines.search.space import AXIS, LISTED, LOG, REAL, STEPPED, WHOLE_LOG, WIDE, Space
+from frogleap.engines.placing.space import AXIS, LISTED, LOG, REAL, STEPPED, WHOLE_LOG, WIDE, Space
 from frogleap.problems.domains import Domains, as_typed
 
 # An axis's kind, first, stride and divisor, and the range of its coordinate.

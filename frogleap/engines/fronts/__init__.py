@@ -1,0 +1,1 @@
+"""Several objectives: the search for their trade-off, and its account."""

@@ -1,0 +1,1 @@
+"""From the coordinates that a search moves to points of the model: scales, grids, permutations and equalities."""
