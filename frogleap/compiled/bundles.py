@@ -56,7 +56,9 @@ def _unbox(kind: Bundle, given: Any, unboxing: Any) -> Any:
     def fill(kind: Any, given: Any, place: Any) -> Any:
         """Gives whether it failed. The dispatcher has checked the types."""
         if isinstance(kind, types.Array):
-            return cgutils.is_not_null(builder, python.numba_array_adaptor(given, builder.bitcast(place, python.voidptr)))
+            return cgutils.is_not_null(
+                builder, python.numba_array_adaptor(given, builder.bitcast(place, python.voidptr))
+            )
         if isinstance(kind, types.BaseNamedTuple):
             failures = [
                 fill(each, python.tuple_getitem(given, index), cgutils.gep_inbounds(builder, place, 0, index))

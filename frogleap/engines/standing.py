@@ -30,6 +30,7 @@ class Standing(NamedTuple):
     leeway: float = 0.0  # a smaller gain on it would come of rounding and tolerances, and be a less exact point
     warnings: Mapping[str, str] = {}  # code -> message
     findings: Mapping[str, Any] = {}  # for the report
+    archives: Any = None  # with several objectives: see `fronts.scorer`
 
     @property
     def value(self) -> float:

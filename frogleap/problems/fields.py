@@ -51,7 +51,9 @@ def read_problem_fields(
     refuse(_count_errors(raw, limits))
     spec = validated(model, raw, owners=owners)
     stated = _objective_errors(spec) if spec.objectives is None else objectives_errors(spec)
-    refuse(chain(stated, _instance_errors(spec), _unknown_name_errors(spec), own_errors(spec), _missing_space_errors(spec)))
+    refuse(
+        chain(stated, _instance_errors(spec), _unknown_name_errors(spec), own_errors(spec), _missing_space_errors(spec))
+    )
     refuse(fit_errors(spec))
     if spec.fit is not None:
         refuse(_size_errors(spec, limits))  # before its text is read

@@ -70,7 +70,9 @@ def try_problem(raw: Any, limits: Limits, max_work: int) -> Trial:
             f"{len(spec.points):,} points at {model.work:,} each. Send at most {max_work // model.work:,}."
         )
         raise SpecError(FieldError("points", message))
-    results = 1 + len(model.objectives) + len(spec.constraints) + sum(definition.value.length for definition in definitions)
+    results = (
+        1 + len(model.objectives) + len(spec.constraints) + sum(definition.value.length for definition in definitions)
+    )
     refuse(excess("points", "results", len(spec.points) * results, limits, "max_data_values"))
     points = _rows(spec.points, model)
     values, violations, feasible = model.evaluate(points) if len(points) else _NO_RESULTS

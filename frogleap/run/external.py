@@ -1,5 +1,6 @@
 """A run that the caller evaluates: the choice of its engine, and its open batches."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,6 +8,8 @@ import numpy as np
 from frogleap.algorithms.machine import Algorithm
 from frogleap.common.arrays import Floats
 from frogleap.common.endings import StopReason
+from frogleap.engines.fronts.scorer import FrontScorer
+from frogleap.engines.fronts.told import ToldFront
 from frogleap.engines.scorer import Scorer
 from frogleap.engines.search.engine import Search
 from frogleap.engines.search.wiring import Setup
@@ -36,8 +39,11 @@ class External:
             self.engine = _surrogate(spec, scorer, is_new)
             self._desk = Desk(self.engine, spec.parallel or 1)
             return
-        kind = Unrepeated if spec.algorithm == "auto" else Search
-        self.engine = kind(scorer, Setup.of(spec, scorer.model, algorithm))
+        if isinstance(scorer, FrontScorer):
+            self.engine = _told_front(spec, scorer, is_new)
+        else:
+            kind = Unrepeated if spec.algorithm == "auto" else Search
+            self.engine = kind(scorer, Setup.of(spec, scorer.model, algorithm))
         if spec.parallel:
             self._desk = Desk(OneByOne(self.engine, scorer, spec.algorithm), spec.parallel)
 
@@ -82,9 +88,15 @@ class External:
         return told
 
     def told_violations(self, best: Floats) -> list[float]:
-        proposer = self._desk and self._desk.proposer
-        waiting = proposer.told_of(best) if isinstance(proposer, OneByOne) else None
+        waiting = self._waiting(best)
         return list(self.engine.told_violations) if waiting is None else np.maximum(waiting[1], 0.0).tolist()
+
+    def told_values(self, best: Floats) -> list[float]:
+        return list(self.engine.told_values if (waiting := self._waiting(best)) is None else waiting[0])
+
+    def _waiting(self, x: Floats) -> tuple[Any, Sequence[float]] | None:
+        proposer = self._desk and self._desk.proposer
+        return proposer.told_of(x) if isinstance(proposer, OneByOne) else None
 
     @property
     def standard_error(self) -> float | None:
@@ -113,4 +125,15 @@ def _surrogate(spec: JobSpec, scorer: Scorer, is_new: bool) -> "Surrogate":
     if is_new and (given := given_points(spec)):
         points, values = [told.x[0] for told in given], [float(told.values[0, 0]) for told in given]
         engine.observe(points, values, [told.violations[0] for told in given])
+    return engine
+
+
+def _told_front(spec: JobSpec, scorer: FrontScorer, is_new: bool) -> ToldFront:
+    engine = ToldFront(scorer, spec.seed, spec.initial, spec.parallel or 0)  # type: ignore[arg-type]
+    if is_new and (given := given_points(spec)):
+        misses = np.zeros((len(given), max(told.violations.shape[1] for told in given)))
+        for row, told in zip(misses, given, strict=True):
+            row[: told.violations.shape[1]] = told.violations[0]
+        engine.observe(np.concatenate([told.x for told in given]), np.concatenate([t.values for t in given]), misses)
+    engine.ask()
     return engine

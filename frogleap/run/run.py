@@ -11,18 +11,22 @@ import numpy as np
 from frogleap.algorithms import find_algorithm
 from frogleap.common.arrays import Floats
 from frogleap.common.endings import StopReason
+from frogleap.engines.fronts.front import Front, signs_of
+from frogleap.engines.fronts.scorer import FrontScorer
 from frogleap.engines.scales import weighted_scoring
 from frogleap.engines.scorer import Scorer
 from frogleap.engines.search.engine import Search
 from frogleap.engines.search.wiring import Setup
 from frogleap.errors import FieldError, SpecError
+from frogleap.formula.bytecode.execution import run_program
 from frogleap.history import HistoryPoint
+from frogleap.problems.model import Model
 from frogleap.problems.told import Offer, Told
 from frogleap.run.admission import take_model
 from frogleap.run.external import External
 from frogleap.run.plan import is_planned, plan
 from frogleap.run.sequence import Stages
-from frogleap.run.verdicts import conclusion_of
+from frogleap.run.verdicts import conclusion_of, front_conclusion
 from frogleap.spec.jobs import JobSpec
 from frogleap.spec.methods import SURROGATE
 
@@ -52,12 +56,11 @@ class Run:
         self._stop_reason: StopReason | None = None
         self._engine: Stages | Search | External
         if is_planned(spec):
-            self._scorer = Scorer(model, spec.budget, spec.target, weighted_scoring(model))
-            self._engine = plan(spec, self._scorer)
+            self._scorer, self._engine = _planned(spec, model)
             model.evaluate(np.zeros(model.dimension))  # loads the interpreter, before the clock runs
             weakref.finalize(self, self._engine.close)
         elif algorithm := find_algorithm("auto" if spec.algorithm == SURROGATE else spec.algorithm):
-            self._scorer = Scorer(model, spec.budget, spec.target)
+            self._scorer = _front_scorer(spec, model) if spec.objectives else Scorer(model, spec.budget, spec.target)
             if spec.external:
                 self._engine = External(spec, self._scorer, algorithm, is_new=checkpoint is None)
             else:
@@ -110,18 +113,23 @@ class Run:
             violations.extend(self._engine.told_violations(best.x))
             if self.spec.noisy:
                 more["standard_error"] = self._engine.standard_error
+        if model.objectives:
+            more["values"] = self._values_at(best.x)
         variables, solution = dict(zip(model.names, x, strict=True)), model.solution(best.x)
         return Best(model.sign * best.value, x, variables, best.violation == 0, violations, solution, more)
 
     @property
     def front(self) -> dict[str, Any] | None:
         """With several objectives, their trade-off so far, as the API gives it."""
-        return None
+        return Front.of(self._scorer.shown, self.model).document(self.model) if self.model.objectives else None
 
     @property
     def conclusion(self) -> dict[str, Any]:
         """The verdict, bound, gap and warnings so far, and the `findings` that the report needs."""
-        return conclusion_of(self._scorer.shown, self.model.sign, self.spec.gap_tolerance)
+        shown = self._scorer.shown
+        if self.model.objectives:
+            return front_conclusion(shown, Front.of(shown, self.model).proved)
+        return conclusion_of(shown, self.model.sign, self.spec.gap_tolerance)
 
     @property
     def unsaved_seconds(self) -> float:
@@ -163,6 +171,11 @@ class Run:
         self._apply_stop_rules()
         return told
 
+    def _values_at(self, best: Floats) -> list[float]:
+        if isinstance(self._engine, External):
+            return self._engine.told_values(best)
+        return (signs_of(self.model) * run_program(self._scorer.program, best[None])[0, :-1] + 0.0).tolist()
+
     def _offered(self, choose: Callable[[External], Offer | None]) -> Offer:
         if not self.finished and isinstance(self._engine, External):
             if (offer := choose(self._engine)) and not self._engine.finished:
@@ -190,7 +203,8 @@ class Run:
         if isinstance(self._engine, External) and (reason := self._engine.stop_reason):
             self._stop(reason)
         elif self._engine.finished:
-            proved = self._scorer.standing.proved(self.spec.gap_tolerance)
+            standing = self._scorer.standing
+            proved = standing.proved(self.spec.gap_tolerance) or bool(self.model.objectives and standing.settled)
             cut_short = out_of_time and isinstance(self._engine, Stages) and not proved
             self._stop(self._scorer.stop_reason or ("time_limit" if cut_short else "exhausted"))
         elif out_of_time:
@@ -201,3 +215,17 @@ class Run:
             self._stop_reason = reason
             self._engine.stop(reason)
             self._scorer.record_end()
+
+
+def _planned(spec: JobSpec, model: Model) -> tuple[Scorer, Stages]:
+    if spec.objectives:
+        from frogleap.run.front_plan import front_plan  # with SciPy
+
+        return (of_front := _front_scorer(spec, model)), front_plan(spec, of_front)
+    scorer = Scorer(model, spec.budget, spec.target, weighted_scoring(model))
+    return scorer, plan(spec, scorer)
+
+
+def _front_scorer(spec: JobSpec, model: Model) -> FrontScorer:
+    assert spec.front_size
+    return FrontScorer(model, spec.budget, spec.front_size)

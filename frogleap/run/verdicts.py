@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from frogleap.common.arrays import Flags
 from frogleap.common.endings import Verdict
 from frogleap.engines.standing import Standing
 
@@ -31,3 +32,9 @@ def conclusion_of(standing: Standing, sign: float, gap_tolerance: float) -> dict
         "warnings": [{"code": code, "message": message} for code, message in standing.warnings.items()],
         "findings": dict(standing.findings),
     }
+
+
+def front_conclusion(standing: Standing, proved: Flags) -> dict[str, Any]:
+    """A front has no one bound. It is `optimal` when each of its points is proved to be dominated by none."""
+    conclusion = conclusion_of(standing._replace(bound=-math.inf), 1.0, 0.0)
+    return conclusion | {"verdict": "optimal"} if conclusion["verdict"] == "feasible" and proved.all() else conclusion

@@ -9,12 +9,12 @@ import numpy as np
 from frogleap.algorithms.machine import Algorithm, Batch, Task
 from frogleap.common.arrays import Flags, Floats
 from frogleap.compiled.cache import Wanted, load, load_together
-from frogleap.engines.scorer import Scorer
-from frogleap.engines.search import loop
 from frogleap.engines.placing.axes import build_space, discrete_coordinates
 from frogleap.engines.placing.equalities import build_repair, equality_residuals
 from frogleap.engines.placing.repair import repair_rows
 from frogleap.engines.placing.space import Space, locate, place, place_in_order
+from frogleap.engines.scorer import Scorer
+from frogleap.engines.search import loop
 from frogleap.formula.bytecode.execution import point_rows
 from frogleap.formula.bytecode.interpreter import evaluate
 from frogleap.problems.domains import Domains

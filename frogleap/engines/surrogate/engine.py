@@ -131,7 +131,9 @@ class Surrogate:
         """The method's first point that is inside the formula constraints, and new unless the objective is noisy."""
         space, dimension = self._space, self._scorer.model.dimension
         pending = space.coordinates(np.reshape(list(self.open.values()), (-1, dimension)))
-        for row in islice(self._method.suggest(self.proposed + 1, pending, random), _MOST_SUGGESTIONS * bool(space.size)):
+        for row in islice(
+            self._method.suggest(self.proposed + 1, pending, random), _MOST_SUGGESTIONS * bool(space.size)
+        ):
             point = space.points(self._region.repaired(row)[None])
             if not self._region.violations(point)[0] and (self._noisy or len(self._novelty.unseen(point))):
                 return point

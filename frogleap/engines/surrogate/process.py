@@ -83,7 +83,9 @@ class Process:
         own = self._covariance(offsets, offsets)
         own[np.diag_indices(len(own))] *= 1 + 1e-9
         corner = _whitener(own - cross.T @ cross + self._weights[5] * np.eye(len(own)))
-        self._whitener = np.block([[self._whitener, np.zeros(cross.shape)], [-corner @ cross.T @ self._whitener, corner]])
+        self._whitener = np.block(
+            [[self._whitener, np.zeros(cross.shape)], [-corner @ cross.T @ self._whitener, corner]]
+        )
         self._coefficients = np.vstack([self._coefficients, np.zeros((len(own), len(self.scales)))])
         self._place(np.vstack([self._offsets, offsets]))
 
@@ -119,7 +121,9 @@ class Process:
                 factors = deviations * self.scales / variance**0.5
                 values = values + factors * variance
                 weights = weights - (whitened @ self._whitener)[:, None] * factors
-        by_z = (weights.T * (slope + 2 * curved * products)) @ self._z + (weights.T * near) @ apart * (self._sharpness / 3)
+        by_z = (weights.T * (slope + 2 * curved * products)) @ self._z + (weights.T * near) @ apart * (
+            self._sharpness / 3
+        )
         by_z += (2 * alike * (self._squares @ weights) + factors * (slope + 2 * (curved + alike) * square))[:, None] * z
         by_axes = weights.T @ self._axes + factors[:, None] * axes
         return values, by_z @ self._map.T + by_axes * (2 * axial * offset * self._axis_weights)
@@ -178,7 +182,12 @@ class Process:
         pull = outputs * (whitener.T @ whitener) - solved @ solved.T  # twice the loss's derivative by the matrix
         near *= pull
         pulled = pull @ squares
-        by_weights = [np.vdot(pull, products), np.vdot(pull, quadratic), pulled @ squares, np.vdot(pull, self._along_axes)]
+        by_weights = [
+            np.vdot(pull, products),
+            np.vdot(pull, quadratic),
+            pulled @ squares,
+            np.vdot(pull, self._along_axes),
+        ]
         by_weights += [np.vdot(pull, matern), *(self._noises @ pull.diagonal())]
         gradient = np.append(scales[:-1] * by_weights / 2, -field / 12 * np.vdot(near, stretched))
         strays = (logs - _USUAL) / _DOUBT
@@ -200,7 +209,9 @@ def _metric_prior(metric: Floats) -> tuple[float, Floats]:
     soft = np.sqrt(1 + strays * strays)
     penalty = _AGAINST_TURNING * (logs.sum() - 2 * volume) + _AGAINST_STRETCHING * soft.sum() + volume**2
     by_logs = _AGAINST_TURNING + _AGAINST_STRETCHING * (strays / soft - (strays / soft).mean())
-    return penalty, (2 * by_logs / diagonal)[:, None] * metric + 2 * (volume - _AGAINST_TURNING) * np.linalg.inv(metric).T
+    return penalty, (2 * by_logs / diagonal)[:, None] * metric + 2 * (volume - _AGAINST_TURNING) * np.linalg.inv(
+        metric
+    ).T
 
 
 def _balanced(metric: Floats) -> Floats:

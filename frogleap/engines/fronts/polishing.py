@@ -1,0 +1,67 @@
+"""Moves a front's points onto the true front, by descents with exact slopes. Discrete variables stay as they are."""
+
+import numpy as np
+
+from frogleap.common.arrays import Floats
+from frogleap.engines.fronts.derived import alone, weighted
+from frogleap.engines.fronts.front import ranges_of
+from frogleap.engines.fronts.scorer import FrontScorer
+from frogleap.engines.routine import Routine
+from frogleap.engines.solvers.descent import OutOfEvaluations, descend
+from frogleap.structure.smooth import SmoothForm
+
+_ROUNDING = 1e-7  # of an objective's range: by this, a descent may overstep its limit
+_FEWEST_FOR_A_DESCENT, _MOST_FOR_A_QUICK_ONE = 30, 120  # evaluations
+
+
+class Polishing(Routine):
+    """The ends first. Then every point if `thorough`, and otherwise a few, whose offspring spread what they gain."""
+
+    name = "slsqp"
+    scorer: FrontScorer
+
+    def work(self) -> None:
+        state, objectives = self.state, len(self.model.objectives)
+        state.setdefault("ends", 0)
+        while state["ends"] < objectives:
+            front, index = self.scorer.front, state["ends"]
+            start = front.points[front.values[:, index].argmin()]
+            self._take(*self.scorer.scored(self._descend(SmoothForm(alone(self.model, index)), start, 2 * objectives)))
+            state["ends"] += 1
+            self.settle()
+        if "waiting" not in state:
+            front = self.scorer.front
+            chosen = slice(None) if self.brief.thorough else np.unique([*front.values.argmin(axis=0), front.balanced])
+            state.update(waiting=front.points[chosen], ranges=ranges_of(front.values))
+        # The least sum, with no objective worse than at the start (Benson 1978). The limits are set for each point.
+        form = SmoothForm(weighted(self.model, 1 / state["ranges"], np.zeros(objectives)))
+        while len(state["waiting"]):
+            self._improve(form, state["waiting"][0])
+            state["waiting"] = state["waiting"][1:]
+            self.settle()
+
+    def _improve(self, form: SmoothForm, x: Floats) -> None:
+        before = self.scorer.scored(x, as_given=True)[1][:-1]
+        form.upper[-len(before) :] = before
+        point, results = self.scorer.scored(self._descend(form, x, len(self.state["waiting"])))
+        gains = (before - results[:-1]) / self.state["ranges"]
+        if results[-1] == 0 and gains.min() >= -_ROUNDING and gains.sum() > 0:
+            self._take(point, results, instead_of=x)
+
+    def _descend(self, form: SmoothForm, x: Floats, sharing: int) -> Floats:
+        allowed = max(2 * self.remaining // (sharing + 1), _FEWEST_FOR_A_DESCENT)
+        allowed = allowed if self.brief.thorough else min(allowed, _MOST_FOR_A_QUICK_ONE)
+        last = self.scorer.evaluations + min(allowed, self.remaining - 1)
+
+        def spend() -> None:
+            if self.scorer.evaluations >= last:
+                raise OutOfEvaluations
+            self.spend()
+
+        return descend(form, x, form.real, spend, lambda _: None).x
+
+    def _take(self, point: Floats, results: Floats, instead_of: Floats | None = None) -> None:
+        self._may_spend()
+        if instead_of is not None:
+            self.scorer.forget(instead_of)
+        self.scorer.take(point[None], results[None], self.name)

@@ -1,0 +1,142 @@
+"""Traces the front of a linear or convex quadratic model with HiGHS, a proved point at a time.
+
+Each point is the optimum of a sum with positive weights, under upper limits on the objectives. A point that dominated
+it would meet those limits with a smaller sum, so there is none. HiGHS takes no quadratic constraints, so a quadratic
+objective is steered by its weight, and a linear one by its limit.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from frogleap.common.arrays import Flags, Floats
+from frogleap.engines.fronts import boxes
+from frogleap.engines.fronts.derived import alone, weighted
+from frogleap.engines.fronts.front import ranges_of
+from frogleap.engines.fronts.nested import Nesting
+from frogleap.engines.solvers.highs import Highs
+from frogleap.engines.standing import Standing
+from frogleap.problems.model import Model
+from frogleap.structure.formulation import Question
+
+_SLIGHT = 1e-6  # a weight that only settles ties
+_GAP = 1e-9
+_SAME = 1e-7  # of an objective's range
+_JUST_BELOW = 1e-5  # of a range or a value, whichever is larger: more than the solver's tolerances
+_MOST_TRIES_PER_POINT = 10
+
+
+class Tracing(Nesting):
+    name = "highs"
+
+    @classmethod
+    def refusal(cls, model: Model) -> str | None:
+        if model.domains.permutations:
+            return "it has a permutation"
+        count = len(model.objectives)
+        each = (Highs.refusal(alone(model, index)) for index in range(count))
+        return next(filter(None, each), None) or Highs.refusal(weighted(model, np.ones(count), np.full(count, np.inf)))
+
+    def work(self) -> None:
+        state, count = self.state, len(self.model.objectives)
+        if not state:
+            state.update(ends=[], points=[], values=[], weights=[], tries=0, sure=True)
+            state.update(corners=np.full((1, count), np.inf), widths=np.zeros(1))
+        while (index := len(state["ends"])) < count:
+            end = self._optimum(alone(self.model, index))
+            found = end.best and self.scorer.offer(end.best.x, self.name)
+            if self.has_no_front(end, index) or not (found and found.violation == 0 and end.proved(self._gap)):
+                return
+            state["ends"].append(self.scorer.scored(found.x)[1][:-1])
+            self.settle()
+        while state["tries"] < count or (len(state["corners"]) and self._has_room):
+            if state["tries"] < count:
+                self._add_end(state["tries"])
+            else:
+                self._fill(int(state["widths"].argmax()))
+            state["tries"] += 1
+            self.settle()
+        if state["sure"] and state["points"]:
+            self.scorer.keep_only(np.array(state["points"]), np.array(state["values"]), self.name)
+            self.scorer.claim_settled()
+
+    @property
+    def _has_room(self) -> bool:
+        size = self.scorer.front_size
+        return len(self.state["points"]) < size and self.state["tries"] < _MOST_TRIES_PER_POINT * size
+
+    @property
+    def _gap(self) -> float:
+        return self.brief.gap_tolerance
+
+    @cached_property
+    def _ranges(self) -> Floats:
+        return ranges_of(np.array(self.state["ends"]))
+
+    @cached_property
+    def _curved(self) -> Flags:
+        count = len(self.model.objectives)
+        return np.array([bool(Highs.formulated(alone(self.model, at), Question()).curves) for at in range(count)])
+
+    @cached_property
+    def _has_gaps(self) -> bool:
+        """With whole numbers, the middle of two points need not be reachable."""
+        limits = np.where(self._curved, np.inf, 0.0)
+        return bool(Highs.formulated(weighted(self.model, np.ones(len(limits)), limits), Question()).whole.any())
+
+    def _add_end(self, index: int) -> None:
+        """The best of this objective, and among its ties, one that nothing dominates."""
+        own = np.arange(len(self._curved)) == index
+        limits = np.where(own & ~self._curved, self.state["ends"][index], np.inf)
+        if not self._add(np.where(own, 1.0, _SLIGHT) if self._curved[index] else np.ones(len(own)), limits, own * 1.0):
+            self.state["sure"] &= any(values[index] <= limits[index] for values in self.state["values"])
+
+    def _fill(self, at: int) -> None:
+        """Looks in the middle of a box, and with whole numbers then in all of it. A box that stays whole is empty."""
+        state, curved = self.state, self._curved
+        corner, values = state["corners"][at], np.array(state["values"]).reshape(-1, len(curved))
+        around, unlimited = boxes.shaping(corner, values), curved | np.isinf(corner)
+        weights = leaning = np.ones(len(curved))
+        if curved.any() and around.any():
+            leaning = np.array(state["weights"])[around].mean(axis=0)
+            on_curves = leaning * curved if (leaning * curved).any() else curved * 1.0
+            weights = np.maximum(on_curves / on_curves.sum(), _SLIGHT)
+        if state["widths"][at] > _SAME:
+            self._add(weights, np.where(unlimited, np.inf, values[around].mean(axis=0)), leaning)
+        if self._has_gaps and (state["corners"] == corner).all(axis=1).any():
+            below = corner - _JUST_BELOW * np.maximum(self._ranges, 0.1 * np.abs(np.where(unlimited, 0, corner)))
+            self._add(weights, below, leaning)
+        others = (state["corners"] != corner).any(axis=1)
+        state.update(corners=state["corners"][others], widths=state["widths"][others])
+
+    def _add(self, weights: Floats, limits: Floats, leaning: Floats) -> bool:
+        """Says whether there is such a point. `leaning` is what the points between it and others take their weights from."""
+        state, ranges = self.state, self._ranges
+        end = self._optimum(weighted(self.model, weights / ranges, limits))
+        if end.infeasible:
+            return False
+        proved = end.proved(self._gap) and not end.unbounded
+        if end.best is None:
+            state["sure"] = False
+            return False
+        point, results = self.scorer.scored(end.best.x)
+        proved &= bool(results[-1] == 0)
+        state["sure"] &= proved
+        values = results[:-1]
+        if any((known <= values + _SAME * ranges).all() for known in state["values"]):
+            return True
+        self.scorer.take(point[None], results[None], self.name, proved=proved)
+        if results[-1] == 0:
+            for name, item in (("points", point), ("values", values), ("weights", leaning)):
+                state[name].append(item)
+            lasting, new = boxes.split(state["corners"], values)
+            widths = [boxes.width(corner, np.array(state["values"]), ranges) for corner in new]
+            state["corners"] = np.concatenate([state["corners"][lasting], new])
+            state["widths"] = np.append(state["widths"][lasting], widths)
+        return True
+
+    def _optimum(self, model: Model) -> Standing:
+        evaluations = self.remaining // 10
+        brief = replace(self.brief, evaluations=evaluations + 1, alone=True, gap_tolerance=min(self._gap, _GAP))
+        return self.solved(model, evaluations + 1, lambda inner: Highs(inner, brief))
