@@ -1,5 +1,6 @@
 """Mixed and constrained problems as a simulator would state them: a value, and violations that are met at 0 or less."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -54,7 +55,7 @@ def _gears(a: float, b: float, c: float, d: float) -> Outcome:
 
 
 def _valley(*x: float) -> Outcome:
-    return sum(100 * (b - a**2) ** 2 + (1 - a) ** 2 for a, b in zip(x, x[1:], strict=False)), []
+    return sum(100 * (b - a**2) ** 2 + (1 - a) ** 2 for a, b in itertools.pairwise(x)), []
 
 
 def _recipe(first: float, second: float, *x: float) -> Outcome:

@@ -24,7 +24,7 @@ def alone(model: Model, index: int) -> Model:
     return replace(model, sign=own.sign, objective=own.value, reading=own.reading, objectives=(), _analyses={})
 
 
-def weighted(model: Model, weights: Floats, limits: Floats) -> Model:
+def weighted(model: Model, weights: Floats, limits: Floats, offset: float = 0.0) -> Model:
     """Minimize the weighted sum of the signed objectives. Each finite limit on one is a further constraint."""
     graph, nodes = model.graph, signed(model)
     terms = [
@@ -38,7 +38,7 @@ def weighted(model: Model, weights: Floats, limits: Floats) -> Model:
     return replace(
         model,
         sign=1.0,
-        objective=reduce(lambda total, term: graph.apply("add", total, term), terms),
+        objective=reduce(lambda total, term: graph.apply("add", total, term), terms, graph.constant(offset)),
         constraints=(*model.constraints, *limited),
         objectives=(),
         _analyses={},

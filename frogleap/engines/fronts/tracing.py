@@ -111,9 +111,10 @@ class Tracing(Nesting):
         state.update(corners=state["corners"][others], widths=state["widths"][others])
 
     def _add(self, weights: Floats, limits: Floats, leaning: Floats) -> bool:
-        """Says whether there is such a point. `leaning` is what the points between it and others take their weights from."""
+        """Says whether there is such a point. Its later neighbours take their weights from `leaning`."""
         state, ranges = self.state, self._ranges
-        end = self._optimum(weighted(self.model, weights / ranges, limits))
+        offset = 1 - float(weights / ranges @ np.min(state["ends"], axis=0))  # so that a gap is a part of the ranges
+        end = self._optimum(weighted(self.model, weights / ranges, limits, offset))
         if end.infeasible:
             return False
         proved = end.proved(self._gap) and not end.unbounded

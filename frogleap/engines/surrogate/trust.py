@@ -1,4 +1,4 @@
-"""Chooses points for an exact objective: descents in a trust region, and a model of the whole box for where to go next."""
+"""Chooses points for an exact objective: descents in a trust region, and a model of the whole box between them."""
 
 import math
 from collections.abc import Iterator
