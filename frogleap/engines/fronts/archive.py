@@ -11,15 +11,27 @@ import numpy as np
 
 from frogleap.common.arrays import Flags, Floats, Records, record
 from frogleap.compiled import inline, kernel
-from frogleap.compiled.lanes import LANES, aligned_zeros, any_lane, count_lanes, load, padded, spread, store, where
+from frogleap.compiled.lanes import (
+    LANES,
+    aligned_zeros,
+    any_lane,
+    count_lanes,
+    first_lanes,
+    load,
+    padded,
+    spread,
+    store,
+    where,
+)
 from frogleap.compiled.rows import copy_row
-from frogleap.engines.fronts.shares import Shares, clear, enter, leave, new_shares
+from frogleap.engines.fronts.shares import Shares, clear, enter, foresee, leave, new_shares
 
 MARGIN = 0.1  # the reference point lies this part of each range beyond the front's worst values
 _REFRAMING = 0.02  # a smaller move of the frame is not worth new tables
 # A point that gains less than this part of what it loses against another does not stretch the frame. With three or
 # more objectives, such points can lie very far from the front and still be dominated by none.
 _LEAST_TRADE = 1e-3
+_PROTECTED = 2.0**52  # more than any share, and exact when added to one
 LOW, RANGE, EVER_BEST, EVER_WORST, _NEW_LOW, _NEW_HIGH = range(6)
 
 
@@ -80,10 +92,15 @@ def take(archive: Archive, points: Floats, results: Floats, count: int, label: f
 
 @kernel
 def drop(archive: Archive, slot: int) -> None:
+    if archive.violations[slot] == 0 and archive.state[0].has_table:
+        leave(archive.table, slot)
+    _release(archive, slot)
+
+
+@kernel
+def _release(archive: Archive, slot: int) -> None:
     if archive.violations[slot] == 0:
         _compare(archive, slot, -1.0)
-        if archive.state[0].has_table:
-            leave(archive.table, slot)
     _empty(archive, slot)
     archive.state[0].members -= 1
     archive.state[0].spare = slot
@@ -93,7 +110,7 @@ def drop(archive: Archive, slot: int) -> None:
 def _empty(archive: Archive, slot: int) -> None:
     archive.violations[slot], archive.beaten[slot] = math.inf, 0.0
     for objective in range(len(archive.values)):
-        archive.values[objective, slot] = math.nan
+        archive.values[objective, slot], archive.table.gains[objective, slot] = math.nan, 0.0
 
 
 @inline
@@ -105,21 +122,26 @@ def _admit(archive: Archive, results: Floats, row: int, strict: bool) -> bool:
         for objective in range(objectives):
             archive.values[objective, slot] = results[row, objective]
         equals, better, worse = _compare(archive, slot, 0.0)
-        hopeless = (better > 0 and better >= _most_beaten(archive)) or (strict and (better > 0 or worse == 0))
-        if equals > 1 or (is_full and hopeless):
+        if equals > 1 or (is_full and (better > 0 or worse == 0) and (strict or _is_hopeless(archive, slot, better))):
             _empty(archive, slot)
             return False
         _compare(archive, slot, 1.0)
         archive.beaten[slot] = better
-        if state.has_table:
-            _enter(archive, slot)
     state.members += 1
+    if archive.violations[slot] == 0 and state.has_table:
+        _foresee(archive, slot)
+    worst = _least_worth(archive, slot) if is_full else -1
+    if worst == slot:  # as most often, so it never enters the table
+        _release(archive, slot)
+        return False
+    if archive.violations[slot] == 0 and state.has_table:
+        enter(archive.table, slot)
     if is_full:
-        drop(archive, _least_worth(archive, slot))
+        drop(archive, worst)
     else:
         while archive.violations[state.spare] < math.inf:
             state.spare = (state.spare + 1) % len(archive.points)
-    return bool(state.spare != slot)
+    return True
 
 
 @kernel
@@ -140,37 +162,57 @@ def _compare(archive: Archive, slot: int, change: float) -> tuple[int, int, int]
     return equals, better, worse
 
 
-@inline
-def _most_beaten(archive: Archive) -> float:
-    """Infinite if a point is infeasible."""
-    most = 0.0
-    for slot in range(len(archive.points)):
-        most = max(most, archive.beaten[slot] if archive.violations[slot] == 0 else math.inf)
-    return most
+@kernel
+def _is_hopeless(archive: Archive, slot: int, better: int) -> bool:
+    """A quick answer for the dominated points that `_least_worth` would choose."""
+    if better == 0 or archive.violations[_largest(archive.violations, len(archive.points), 1.0, slot)] > 0:
+        return False
+    return bool(better >= archive.beaten[_largest(archive.beaten, len(archive.points), 1.0, slot)])
+
+
+@kernel
+def _largest(numbers: Floats, slots: int, sign: float, preferred: int) -> int:
+    """The first slot with the largest number times `sign`, unless the preferred one is level with it."""
+    largest, slot = sign * numbers[preferred], preferred
+    for first in range(0, slots, LANES):
+        if any_lane((load(numbers, first) * sign > largest) & first_lanes(slots - first)):
+            for other in range(first, min(first + LANES, slots)):
+                if sign * numbers[other] > largest:
+                    largest, slot = sign * numbers[other], other
+    return slot
 
 
 @kernel
 def _least_worth(archive: Archive, newcomer: int) -> int:
     """Every slot is taken. In a tie, the newcomer goes."""
-    worst, slots = newcomer, len(archive.points)
-    for slot in range(slots):
-        if archive.violations[slot] > archive.violations[worst] or (
-            archive.beaten[slot] > archive.beaten[worst] and archive.violations[worst] == 0
-        ):
-            worst = slot
+    slots, worths = len(archive.points), archive.table.room
+    worst = _largest(archive.violations, slots, 1.0, newcomer)
+    if archive.violations[worst] == 0:
+        worst = _largest(archive.beaten, slots, 1.0, newcomer)
     if archive.violations[worst] > 0 or archive.beaten[worst] > 0:
         return worst
     if not archive.state[0].is_framed:
-        _reframe(archive)
-    worths = archive.table.room
-    copy_row(worths, 0, archive.table.shares, 0, slots)
-    for objective in range(min(len(archive.values), slots - 1)):
-        worths[_champion(archive, objective)] = math.inf
-    worst = newcomer
-    for slot in range(slots):
-        if worths[slot] < worths[worst]:
-            worst = slot
+        _reframe(archive, newcomer)
+    champions, worst = 0, _largest(worths, slots, -1.0, newcomer)
+    while champions < slots - 1 and _is_champion(archive, worst, slots - 1):
+        worths[worst] += _PROTECTED
+        champions, worst = champions + 1, _largest(worths, slots, -1.0, newcomer)
+    for slot in range(slots if champions else 0):
+        worths[slot] -= _PROTECTED * (worths[slot] >= _PROTECTED)
     return worst
+
+
+@kernel
+def _is_champion(archive: Archive, slot: int, most: int) -> bool:
+    for objective in range(min(len(archive.values), most)):
+        slots, own = archive.values.shape[1], archive.values[objective, slot]
+        for first in range(0, slots, LANES):
+            if any_lane(load(archive.values, objective * slots + first) < own):
+                break
+        else:
+            if _champion(archive, objective) == slot:
+                return True
+    return False
 
 
 @kernel
@@ -205,7 +247,7 @@ def _survey(archive: Archive) -> None:
 
 
 @kernel
-def _reframe(archive: Archive) -> None:
+def _reframe(archive: Archive, newcomer: int) -> None:
     """Every slot holds a feasible point that none dominates."""
     state, frame, objectives = archive.state[0], archive.frame, len(archive.values)
     for objective in range(objectives):
@@ -229,7 +271,10 @@ def _reframe(archive: Archive) -> None:
     if moved or not state.has_table:
         clear(archive.table)
         for slot in range(len(archive.points)):
-            _enter(archive, slot)
+            if slot != newcomer:
+                _foresee(archive, slot)
+                enter(archive.table, slot)
+        _foresee(archive, newcomer)
     state.is_framed = state.has_table = True
 
 
@@ -248,8 +293,8 @@ def _is_poor_trade(archive: Archive, slot: int) -> bool:
 
 
 @kernel
-def _enter(archive: Archive, slot: int) -> None:
+def _foresee(archive: Archive, slot: int) -> None:
     for objective in range(len(archive.values)):
         inside = (archive.values[objective, slot] - archive.frame[LOW, objective]) / archive.frame[RANGE, objective]
         archive.table.gains[objective, slot] = min(max(1 - inside / (1 + MARGIN), 0.0), 1 + MARGIN)
-    enter(archive.table, slot)
+    foresee(archive.table, slot)

@@ -9,7 +9,7 @@ from frogleap.engines.fronts.hypervolume import hypervolume
 from frogleap.engines.fronts.scorer import FrontScorer
 from frogleap.engines.routine import Brief, Routine
 
-_GENERATION, _GENERATIONS_AT_A_TIME = 32, 16
+_GENERATION, _GENERATIONS_AT_A_TIME = 64, 16
 _MOST_WORK_AT_A_TIME = 20_000_000
 _FIRST_REVIEW, _FIRST_REVIEW_PER_VARIABLE = 20_000, 1_000  # evaluations; the later ones come at each doubling
 _LEAST_GAIN = 1e-3  # of the hypervolume, from one review to the next
@@ -31,7 +31,7 @@ class Evolution(Routine):
         if "breeder" in state:
             breeder.restore(state["breeder"])
         state.setdefault("review", max(_FIRST_REVIEW, _FIRST_REVIEW_PER_VARIABLE * breeder.width))
-        size = min(_GENERATION, max(scorer.population_size // 3, 1))
+        size = min(_GENERATION, max(scorer.population_size * 2 // 3, 1))
         generations = min(max(_MOST_WORK_AT_A_TIME // (size * max(self.model.work, 1)), 1), _GENERATIONS_AT_A_TIME)
         while self.remaining > 0 and breeder.width:
             self.pause()

@@ -20,7 +20,7 @@ from frogleap.history import FrontHistoryPoint
 from frogleap.problems.model import Model
 
 _SMALLEST_POPULATION, _LARGEST_POPULATION, _FEWEST_GENERATIONS = 12, 100, 20
-_HISTORY_POINTS = 50  # of each spacing: a hypervolume takes time
+_HISTORY_POINTS = 25  # of each spacing: a hypervolume takes time
 
 
 class FrontScorer(Scorer):
