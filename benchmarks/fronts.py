@@ -1,7 +1,7 @@
 """Fronts of 100 points in 20,000 evaluations, against pymoo's NSGA-II and SMS-EMOA with their defaults.
 
 Every front is scored by pymoo's own code for the problem and the hypervolume, with each objective scaled from the true
-front's best (0) to its worst (1), and the reference point at 1.1. Times are against the quicker peer.
+front's best (0) to its worst (1), and the reference point at 1.1.
 """
 
 import argparse
@@ -53,15 +53,17 @@ def main() -> None:
     for name in options.problems:
         runs = np.array([[measured(solver, name, seed) for seed in options.seeds] for solver in ("auto", *PEERS)])
         (ours, *peers), (seconds, *peer_seconds) = runs.mean(axis=1).T.tolist()
-        rows.append((name, ours, *peers, ours / max(peers) if max(peers) else np.inf, seconds / min(peer_seconds)))
+        ratio = ours / max(peers) if max(peers) else np.inf
+        rows.append((name, ours, *peers, ratio, *(seconds / each for each in peer_seconds)))
     print_table(
-        ["Problem", "auto", *PEERS, "auto / better", "Time / quicker"],
-        [(name, *(f"{each:.4f}" for each in figures), times) for name, *figures, times in rows],
+        ["Problem", "auto", *PEERS, "auto / better", *(f"Time / {peer}" for peer in PEERS)],
+        [(name, *(f"{each:.4f}" for each in figures), one, other) for name, *figures, one, other in rows],
     )
-    ratios, times = np.array([row[-2:] for row in rows]).T
+    ratios, *times = np.array([row[-3:] for row in rows]).T
     print(f"\nHypervolume ratio: median {np.median(ratios):.4f}, least {ratios.min():.4f}", end="; ")
     print(f"mean {ratios[ratios < 2].mean():.4f} without the {(ratios >= 2).sum()} above 2.")
-    print(f"Time ratio: mean {times.mean():.3f}, largest {times.max():.3f}.")
+    for peer, its in zip(PEERS, times, strict=True):
+        print(f"Time against {peer}: mean {its.mean():.3f}, largest {its.max():.3f}.")
 
 
 if __name__ == "__main__":

@@ -61,10 +61,10 @@ class _Planner:
         return Ends(self.scorer, self._brief(self.scorer.remaining // 3), self._single_plan)
 
     def first_evolution(self) -> Routine | None:
-        return self._evolution(min(self.scorer.remaining // 4, 20_000)) if self._has_slopes else None
+        return self._evolution(min(self.scorer.remaining // 2, 20_000)) if self._descends_early else None
 
     def few_descents(self) -> Routine | None:
-        return self._polishing(self.scorer.remaining // 10, thorough=False)
+        return self._polishing(self.scorer.remaining // 10, thorough=False) if self._descends_early else None
 
     def evolution(self) -> Routine | None:
         left = self.scorer.remaining
@@ -86,6 +86,11 @@ class _Planner:
     @cached_property
     def _has_slopes(self) -> bool:
         return self.spec.budget >= _FEWEST_TO_POLISH and not engine_named("descents").refusal(self.model)
+
+    @property
+    def _descends_early(self) -> bool:
+        """Descents would take a third of a quick run's time. They repay it only along constraints."""
+        return (self.is_thorough or bool(self.model.constraints)) and self._has_slopes
 
     def _evolution(self, evaluations: int, thorough: bool = True) -> Routine | None:
         return None if self._is_over or evaluations < 1 else Evolution(self.scorer, self._brief(evaluations, thorough))

@@ -189,6 +189,8 @@ def _mutate(brood: Brood, space: Space, row: int, index: int) -> None:
     draw = uniform(generator)
     if draw < 0.7:
         step = (1 - uniform(generator) ** _MUTATION_POWER) * (1 if draw < 0.35 else -1) * (upper - lower)
+    elif draw < 0.8:
+        step = lower + uniform(generator) * (upper - lower) - x
     else:  # of any order of magnitude, to leave a basin or to settle in one
         step = normal(generator) * 10.0 ** (-4 * uniform(generator)) * (upper - lower)
     if kind == STEPPED:

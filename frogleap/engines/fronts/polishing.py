@@ -6,16 +6,18 @@ from frogleap.common.arrays import Floats
 from frogleap.engines.fronts.derived import alone, weighted
 from frogleap.engines.fronts.front import ranges_of
 from frogleap.engines.fronts.scorer import FrontScorer
+from frogleap.engines.points import scattered
 from frogleap.engines.routine import Routine
 from frogleap.engines.solvers.descent import OutOfEvaluations, descend
 from frogleap.structure.smooth import SmoothForm
 
 _ROUNDING = 1e-7  # of an objective's range: by this, a descent may overstep its limit
-_FEWEST_FOR_A_DESCENT, _MOST_FOR_A_QUICK_ONE = 30, 120  # evaluations
+_FEWEST_FOR_A_DESCENT, _MOST_FOR_A_QUICK_ONE = 30, 40  # evaluations
+_OTHER_STARTS = 2  # for each end, which may lie in a part of the box that evolution has left
 
 
 class Polishing(Routine):
-    """The ends first. Then every point if `thorough`, and otherwise a few, whose offspring spread what they gain."""
+    """The ends, whose offspring spread what they gain, and if `thorough` then every point."""
 
     name = "slsqp"
     scorer: FrontScorer
@@ -23,16 +25,18 @@ class Polishing(Routine):
     def work(self) -> None:
         state, objectives = self.state, len(self.model.objectives)
         state.setdefault("ends", 0)
-        while state["ends"] < objectives:
-            front, index = self.scorer.front, state["ends"]
-            start = front.points[front.values[:, index].argmin()]
-            self._take(*self.scorer.scored(self._descend(SmoothForm(alone(self.model, index)), start, 2 * objectives)))
+        for index in range(state["ends"], objectives):
+            front, form = self.scorer.front, SmoothForm(alone(self.model, index))
+            champion = front.points[front.values[:, index].argmin()]
+            others = scattered(self.model.domains, self.random(self.scorer.evaluations), _OTHER_STARTS, champion)
+            for start in (champion, *np.where(form.real, others, champion)):
+                self._take(*self.scorer.scored(self._descend(form, start, 2 * objectives * (1 + _OTHER_STARTS))))
             state["ends"] += 1
             self.settle()
+        if not self.brief.thorough:
+            return
         if "waiting" not in state:
-            front = self.scorer.front
-            chosen = slice(None) if self.brief.thorough else np.unique([*front.values.argmin(axis=0), front.balanced])
-            state.update(waiting=front.points[chosen], ranges=ranges_of(front.values))
+            state.update(waiting=self.scorer.front.points, ranges=ranges_of(self.scorer.front.values))
         # The least sum, with no objective worse than at the start (Benson 1978). The limits are set for each point.
         form = SmoothForm(weighted(self.model, 1 / state["ranges"], np.zeros(objectives)))
         while len(state["waiting"]):

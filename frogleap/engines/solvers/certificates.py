@@ -5,7 +5,9 @@ import numpy as np
 from frogleap.common.arrays import Floats
 from frogleap.engines.solvers.tasks import Task
 from frogleap.structure.affine import Affine, totals
+from frogleap.structure.algebra import dense
 
+_MOST_FREE = 2_000  # variables, for a dense solve
 _NOISE = 1e-9  # of the terms that make up a reduced cost
 
 
@@ -28,6 +30,18 @@ def dual_bound(task: Task, point: Floats, multipliers: Floats, lower: Floats, up
     By weak duality this is a bound whatever the multipliers are. It is -inf if they prove nothing.
     """
     multipliers = np.where(task.equal, multipliers, np.maximum(multipliers, 0))
+    bound = _tangent_bound(task, point, multipliers, lower, upper)
+    slopes = reduced_costs(task, point, multipliers)
+    free = np.flatnonzero((np.isinf(lower) & (slopes >= 0)) | (np.isinf(upper) & (slopes <= 0)))
+    if bound > -np.inf or task.hessian is None or len(free) > _MOST_FREE:
+        return bound
+    # HiGHS leaves a slight slope, which an open side makes endless. Any tangent will do, so take the level one.
+    level = point.copy()
+    level[free] -= np.linalg.lstsq(dense(task.hessian.matrix(len(point))[free][:, free]), slopes[free])[0]
+    return _tangent_bound(task, level, multipliers, lower, upper)
+
+
+def _tangent_bound(task: Task, point: Floats, multipliers: Floats, lower: Floats, upper: Floats) -> float:
     value = task.objective.at(point)[0] + multipliers @ task.rows.at(point)
     if task.hessian is not None:
         value += point @ task.hessian.at(point) / 2
