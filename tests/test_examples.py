@@ -17,7 +17,7 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 
 def solved(name):
     spec = json.loads((EXAMPLES / name).read_text(encoding="utf-8"))
-    result = frogleap.minimize(spec.pop("expression"), **spec)
+    result = frogleap.minimize(spec.pop("expression", None), **spec)
     assert result.success
     return spec, result
 
@@ -120,3 +120,16 @@ def test_the_schedule_is_the_shortest_of_all_orders():
         return painted
 
     assert (result.verdict, result.fun) == ("optimal", min(map(makespan, permutations(spec["data"]["hours"]))))
+
+
+def test_no_cantilever_of_a_fine_grid_beats_one_of_the_front():
+    spec, result = solved("trade-off.json")
+    length, load, *materials = spec["data"].values()
+    width, height = np.meshgrid(np.linspace(0.02, 0.1, 300), np.linspace(0.02, 0.2, 300))
+    designs = []
+    for density, stiffness, strength in zip(*materials, strict=True):
+        allowed = (6 * load * length / (width * height**2) <= strength) & (height <= 4 * width)
+        sag = 4000 * load * length**3 / (stiffness * width * height**3)
+        designs.append(np.column_stack([(density * length * width * height)[allowed], sag[allowed]]))
+    assert {point["solution"]["material"] for point in result.front} == {"steel", "aluminium"}
+    assert not any((np.concatenate(designs) < np.multiply(p["values"], 0.999)).all(axis=1).any() for p in result.front)

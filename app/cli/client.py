@@ -39,6 +39,8 @@ def _start(
     ] = None,
     function: o.Function = None,
     expression: o.Expression = None,
+    objectives: o.Objectives = None,
+    front_size: o.FrontSize = None,
     fit: o.Fit = None,
     sigma: o.Sigma = None,
     absolute_sigma: o.AbsoluteSigma = False,
@@ -83,6 +85,7 @@ def _start(
         flags = (
             specs.problem_flags(expression, dimension, bounds, variables, constraints, definitions, maximize),
             specs.search_flags(algorithm, parameters, initial),
+            {"objectives": specs.objectives(objectives), "front_size": front_size},
             {"fit": fit, "sigma": sigma, "absolute_sigma": absolute_sigma or None},
             {"function": function, "instance": instance, "rotate": rotate or None, "name": name, "webhook": webhook},
             {"budget": budget, "seed": seed, "target": target, "time_limit": time_limit},
@@ -119,6 +122,22 @@ def report(
 
     with Session(url, as_json) as session:
         session.show_report(id, specs.report_format(format, output, as_json), output)
+
+
+@command()
+def front(
+    id: o.JobId,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Print every point as CSV.")] = False,
+    as_json: o.AsJson = False,
+    url: o.Url = None,
+) -> None:
+    """Show the best trade-offs between a job's objectives."""
+    from app.cli.session import Session
+
+    with Session(url, as_json) as session:
+        if as_csv and as_json:
+            raise SpecError(FieldError("--csv", "Choose one of --csv and --json."))
+        session.show_front(id, as_csv)
 
 
 @command()

@@ -11,6 +11,7 @@ from rich.text import Text
 
 from frogleap.client import Best, Experiment, Job, JobSummary
 from frogleap.client import Table as DataTable
+from frogleap.common.endings import FRONT_VERDICTS
 from frogleap.errors import FieldError
 from frogleap.history import HistoryPoint
 from frogleap.result import VERDICTS
@@ -76,6 +77,9 @@ def job_facts(job: Job) -> RenderableType:
     invalid = f", {job.invalid_evaluations:,} without a value" if job.invalid_evaluations else ""
     gap = "" if job.gap is None else f", a gap of {number(100 * job.gap, 3)}%"
     value_name = "sum of squares" if job.spec.get("fit") else "maximum" if job.goal == "maximize" else "minimum"
+    meanings = VERDICTS | FRONT_VERDICTS if job.objectives > 1 else VERDICTS
+    if job.objectives > 1:
+        value_name = f"first objective's {value_name}"
     if job.verdict in ("infeasible", "unbounded"):
         value_name = "value here"
     facts = {
@@ -86,7 +90,7 @@ def job_facts(job: Job) -> RenderableType:
         "error": plain(job.error.message, "red") if job.error else None,
         "algorithm": f"{job.algorithm}, seed {job.seed}",
         "evaluations": f"{job.evaluations:,} of {job.budget:,} in {job.elapsed_seconds:.2f} s{invalid}",
-        "verdict": _verdict(job.verdict) + plain(f". {VERDICTS.get(job.verdict, '')}") if job.verdict else None,
+        "verdict": _verdict(job.verdict) + plain(f". {meanings.get(job.verdict, '')}") if job.verdict else None,
         value_name: _best_value(job) if job.best else None,
         "bound": None if job.bound is None else number(job.bound) + gap,
     }

@@ -39,6 +39,11 @@ Functions = Annotated[
     list[str] | None, _problem("--function", "-f", metavar="NAME", help="A benchmark function. Repeat it for more.")
 ]
 Expression = Annotated[str | None, _problem("--expression", "-e", metavar="FORMULA", help="Your own objective.")]
+Objectives = Annotated[
+    list[str] | None,
+    _problem("--objective", "-O", metavar="FORMULA", help="One of several, as in 'maximize gain: 3*a'. Repeat it."),
+]
+FrontSize = Annotated[int | None, _problem("--front-size", metavar="N", help="The most points of their front.")]
 Fit = Annotated[str | None, _problem("--fit", metavar="MODEL", help="Fit --data by least squares: 'y ~ a*t + b'.")]
 Sigma = Annotated[str | None, _problem("--sigma", metavar="FORMULA", help="Divides each residual of a fit.")]
 AbsoluteSigma = Annotated[

@@ -7,6 +7,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from app.cli.display import MOST_ROWS, best_point, fact_grid, first_rows, job_facts, number, one_line, plain
+from app.cli.fronts import front_view
 from frogleap.client import Job
 
 Json: TypeAlias = dict[str, Any]
@@ -15,10 +16,12 @@ Cell: TypeAlias = Callable[[Json], str | None]
 _STRONG_CORRELATION = 0.95
 
 
-def answer_view(job: Job, report: Json | None) -> RenderableType:
+def answer_view(job: Job, report: Json | None, front: Json | None) -> RenderableType:
     """The job and its point, with the part of its report that belongs to the answer."""
     parts = [job_facts(job), *(_diagnosis(job, report) if report else ())]
-    if report and report.get("fit") and job.feasible:
+    if front and front["points"]:
+        parts += front_view(front)
+    elif report and report.get("fit") and job.feasible:
         parts += [*_variables(report), *_fit(report)]
     elif job.best:
         parts += best_point(job.best, job.spec.get("constraints") or [])
@@ -27,7 +30,8 @@ def answer_view(job: Job, report: Json | None) -> RenderableType:
 
 def report_view(job: Job, report: Json) -> RenderableType:
     parts = _diagnosis(job, report), _variables(report), _fit(report), _constraints(job, report), _definitions(report)
-    return Group(job_facts(job), *(part for section in parts for part in section))
+    front = front_view(report["front"]) if report.get("front") else ()
+    return Group(job_facts(job), *(part for section in (*parts, front) for part in section))
 
 
 def _filled_columns(columns: dict[str, Cell], rows: Sequence[Json], left: int = 1) -> Iterator[RenderableType]:

@@ -17,6 +17,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from app.cli import display, reports, specs
 from app.cli.display import plain
 from app.cli.exits import Exit, local_problem
+from app.cli.fronts import front_view
 from frogleap.client import ApiError, Client, ClientError, Experiment, InvalidRequest, Job, ModelFile, NotFound
 from frogleap.client.errors import not_found
 from frogleap.common.wording import shown
@@ -200,7 +201,8 @@ class Session:
         if self._as_json:
             self._print_json(subject.document())
         elif isinstance(subject, Job):
-            self._output.print(reports.answer_view(subject, self._report_if_needed(subject)))
+            front = self.client.front(subject).document() if subject.objectives > 1 else None
+            self._output.print(reports.answer_view(subject, self._report_if_needed(subject), front))
         elif self._table_format:
             self._print_file(self.client.experiment_table(subject, self._table_format))
         else:
@@ -225,6 +227,15 @@ class Session:
             self._print_json(self.client.report(job))
         else:
             self._output.print(reports.report_view(job, self.client.report(job)))
+
+    def show_front(self, id: str, as_csv: bool) -> None:
+        job = self.job(id)
+        if as_csv:
+            self._print_file(self.client.front_csv(job))
+        elif self._as_json:
+            self._print_json(self.client.front(job).document())
+        else:
+            self._output.print(*front_view(self.client.front(job).document()))
 
     def conclude(self, subject: Job | Experiment) -> NoReturn:
         """Show it, and exit with a code that says how it stands."""

@@ -15,11 +15,14 @@ from frogleap.errors import FieldError, SpecError
 Spec: TypeAlias = dict[str, Any]
 
 _OF_A_FIT = ("fit", "sigma", "absolute_sigma")
+_OF_A_FRONT = ("objectives", "front_size")
+_OBJECTIVE = re.compile(r"\s*(?:(minimize|maximize)\s+)?(?:([^\W\d][\w ]*):)?(.*)", re.DOTALL)
 # A flag for the key takes the place of these fields of the file.
 _DISPLACED = {
-    "function": ("expression", "external", *_OF_A_FIT),
-    "expression": ("function", "external", "instance", "rotate", *_OF_A_FIT),
-    "fit": ("function", "expression", "external", "instance", "rotate"),
+    "function": ("expression", "external", *_OF_A_FIT, *_OF_A_FRONT),
+    "expression": ("function", "external", "instance", "rotate", *_OF_A_FIT, *_OF_A_FRONT),
+    "fit": ("function", "expression", "external", "instance", "rotate", *_OF_A_FRONT),
+    "objectives": ("function", "expression", "external", "instance", "rotate", "goal", "target", *_OF_A_FIT),
     "variables": ("bounds", "dimension"),
     "bounds": ("variables",),
 }
@@ -153,6 +156,14 @@ def problem_flags(
         "definitions": _named("--define", definitions, "area=pi*r^2") or None,
         "goal": {True: "maximize", False: "minimize", None: None}[maximize],
     }
+
+
+def objectives(texts: list[str] | None) -> list[Spec] | None:
+    """Each is a formula, after a goal and a name if it has them: `maximize gain: 3*a`."""
+    parts = [match.groups() for text in texts or () if (match := _OBJECTIVE.fullmatch(text))]
+    return [
+        {"goal": goal or "minimize", "name": name, "expression": text.strip()} for goal, name, text in parts
+    ] or None
 
 
 def search_flags(algorithm: str | None, parameters: list[str] | None, initial: str | None) -> Spec:

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from frogleap.common.arrays import Floats
+from frogleap.common.solutions import element_name
 from frogleap.common.wording import shown
 from frogleap.engines.points import first_guess, snapped
 from frogleap.errors import FieldError, SpecError
 from frogleap.limits import Limits
-from frogleap.problems.blocks import Block, element_name
+from frogleap.problems.blocks import Block
 from frogleap.problems.fields import excess, refuse
 from frogleap.problems.functions import find_function
 from frogleap.problems.model import Model

@@ -9,10 +9,11 @@ from pydantic_core import from_json
 from app.routes.caller import Owner
 from app.routes.documents import JsonResponse
 from app.routes.parameters import Id
-from app.routes.point_tables import CSV_ANSWER, csv_file, elements
+from app.routes.point_tables import CSV_ANSWER, csv_file
 from app.service import TheService
 from app.store.jobs import find_job_with_front
 from app.web.errors import ApiError, not_found, problems
+from frogleap.common.solutions import front_table
 
 router = APIRouter(tags=["jobs"])
 
@@ -45,13 +46,7 @@ def _answer(job_id: str, stored: str | None, spec: str | None, format: str) -> R
         front = {"objectives": objectives, "points": [], "balanced": None, "hypervolume": None, "reference": None}
     if format == "json":
         return JsonResponse(front)
-    points = front["points"]
-    variables = [name for name, _ in elements(points[0]["solution"])] if points else []
-    header = [*(each["name"] for each in front["objectives"]), *variables, "proved", "balanced"]
-    rows = [
-        [*each["values"], *(value for _, value in elements(each["solution"])), each["proved"], k == front["balanced"]]
-        for k, each in enumerate(points)
-    ]
+    header, rows = front_table(front)
     return csv_file(f"front-{job_id}.csv", [header, *rows])
 
 

@@ -11,11 +11,12 @@ from app.routes.caller import Owner
 from app.routes.documents import JsonResponse
 from app.routes.jobs import whole_job
 from app.routes.parameters import Id
-from app.routes.point_tables import CSV_ANSWER, csv_file, elements
+from app.routes.point_tables import CSV_ANSWER, csv_file
 from app.service import TheService
 from app.store.jobs import with_seed
 from app.store.observations import Packed, read_packed, unpack
 from app.web.errors import problems
+from frogleap.common.solutions import elements
 from frogleap.problems.observations import given_points, listed
 from frogleap.run.admission import stored_spec, take_model
 from frogleap.run.importances import importances_of

@@ -2,29 +2,14 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fastapi import Response
 
 from frogleap.common.quoting import csv_text
-from frogleap.problems.blocks import element_name
 
 CSV_ANSWER: dict[int | str, dict[str, Any]] = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
-
-
-def elements(solution: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Each number or choice of a solution, with its name."""
-
-    def within(name: str, indices: tuple[int, ...], value: Any) -> Iterator[tuple[str, Any]]:
-        if isinstance(value, list):
-            for index, item in enumerate(value):
-                yield from within(name, (*indices, index), item)
-        else:
-            yield element_name(name, indices), value
-
-    for name, value in solution.items():
-        yield from within(name, (), value)
 
 
 def csv_file(name: str, rows: Iterable[Sequence[Any]]) -> Response:

@@ -61,3 +61,4 @@ class Report(BaseModel):
     mend: list[Any] | None = Field(description="Small changes that would make it feasible")
     runaway: list[Any] | None = Field(description="For `unbounded`: the variables that grow without end")
     fit: FitStatistics | None = Field(description="For a `fit`, or any sum of squares")
+    front: dict[str, Any] | None = Field(description="With `objectives`, the front. The rest is then about `best`")

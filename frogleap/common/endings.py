@@ -22,3 +22,11 @@ def ending_of(stop_reason: str | None, has_point: bool, verdict: str | None = No
     if stop_reason == "cancelled":
         return Ending.CANCELLED
     return Ending.SUCCEEDED if has_point or verdict == "infeasible" else Ending.NO_FINITE_VALUE
+
+
+# What these verdicts say of a job with several objectives.
+FRONT_VERDICTS = {
+    "optimal": "Proved: no point of the front can be improved in one objective without loss in another.",
+    "feasible": "The best trade-offs found, with no proof that none is better.",
+    "unbounded": "One objective improves without end, so the front has no end there. Give it a limit.",
+}

@@ -53,10 +53,6 @@ class Block(NamedTuple):
         return [(self.name, values.reshape(self.shape).tolist())]
 
 
-def element_name(name: str, indices: Sequence[float]) -> str:
-    return f"{name}[{','.join(f'{index:.15g}' for index in indices)}]" if indices else name
-
-
 def blocks_of(spec: ProblemSpec, adopted: Sequence[str] = (), first_number: int = 1) -> tuple[Block, ...]:
     """Without `variables`, they take the names that a heading such as `f(a, b) =` gave, or else numbers."""
     if spec.variables is None:

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from frogleap.common.arrays import Flags, Floats
+from frogleap.common.solutions import element_name
 from frogleap.compiled.random import new_generator, uniform_array
 from frogleap.formula.bytecode.assembler import assemble
 from frogleap.formula.bytecode.execution import run_program
 from frogleap.formula.bytecode.instructions import Program
 from frogleap.formula.graph import Graph, Node
 from frogleap.formula.lowering.comparisons import Comparison
-from frogleap.problems.blocks import Block, element_name
+from frogleap.problems.blocks import Block
 from frogleap.problems.domains import Domains
 from frogleap.problems.fit import Fit
 from frogleap.problems.violations import largest_violation, total_violation

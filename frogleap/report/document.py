@@ -57,6 +57,7 @@ def report_of(spec: JobSpec, x: Sequence[float] | None, conclusion: Mapping[str,
         **findings,
         "fit": statistics.block if statistics else None,
         "drawing": None if x is None else drawing(model, point, spec.data),
+        "front": conclusion.get("front"),
     }
 
 

@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from frogleap.common.endings import FRONT_VERDICTS
+from frogleap.common.solutions import front_table
+
 Json = Mapping[str, Any]
 Cell = str | float | None
 
@@ -40,6 +43,9 @@ def sections_of(report: Json) -> Iterator[Section]:
     yield _answer(report)
     if warnings := report.get("warnings"):
         yield _table("Answer", "Warnings", {"Code": _each(warnings, "code"), "Message": _each(warnings, "message")})
+    if front := report.get("front"):
+        header, rows = front_table(front)
+        yield Section("Front", "Front", header, ([*row[:-2], *map(_yes_or_no, row[-2:])] for row in rows))
     yield _variables(report)
     for name, values in (report.get("solution") or {}).items():
         if isinstance(values, list):
@@ -68,10 +74,11 @@ def _ends(title: str, ranges: Sequence[Sequence[float | None] | None]) -> dict[s
 
 
 def _answer(report: Json) -> Section:
-    verdict, fit = report.get("verdict"), report.get("fit") or {}
+    verdict, fit, front = report.get("verdict"), report.get("fit") or {}, report.get("front")
     figures = {
         "Verdict": verdict or "none yet",
-        "Meaning": _VERDICTS.get(verdict or ""),
+        "Meaning": (_VERDICTS | FRONT_VERDICTS if front else _VERDICTS).get(verdict or ""),
+        "The point shown": front and f"The best in {front['objectives'][0]['name']}. The others are under Front.",
         "Value": report.get("value"),
         "Bound": report.get("bound"),
         "Gap": report.get("gap"),

@@ -13,5 +13,7 @@ def warm_up(names: Iterable[str] | None = None) -> None:
     specs = [{**plain, "algorithm": "search" if name == "auto" else name} for name in names or ALGORITHM_NAMES]
     if names is None:
         specs.append({**specs[0], "constraints": ["x1 == 0"]})
+        both = [{"expression": "x1^3"}, {"expression": "-x1"}]
+        specs.append({"objectives": both, "bounds": [[0, 1]] * 2, "constraints": ["x1 == x2"], "budget": 2})
     for spec in specs:
         Run(read_spec(spec)).advance()

@@ -185,3 +185,20 @@ def test_a_terminal_gets_a_progress_bar_and_ctrl_c_leaves_the_job_running(live_s
     job = next(client.jobs())
     client.cancel(job)
     assert not job.finished and job.id.encode() in seen and b"0%" in seen
+
+
+def test_several_objectives_print_their_front(run, client):
+    objectives = ["-O", "cost: a + 2*b", "-O", "maximize what it gives: 3*a + 4*b", "--front-size", "20"]
+    output = run("submit", *objectives, "-v", "a=0:2", "-v", "b=0:3").stdout
+    job = client.job(next(client.jobs()))
+    assert [(each["name"], each["goal"]) for each in job.spec["objectives"]][1] == ("what it gives", "maximize")
+    assert "no point of the front can be improved" in output and "of 20 points" in output and "balanced" in output
+    lines = run("front", job.id, "--csv").stdout.splitlines()
+    assert (lines[0], lines[-1], len(lines)) == (
+        "cost,what it gives,a,b,proved,balanced",
+        "8.0,18.0,2.0,3.0,true,false",
+        21,
+    )
+    assert answer(run("front", job.id, "--json"))["points"][0]["values"] == [0, 0]
+    assert "at the balanced point" in run("front", job.id).stdout and "balanced" in run("report", job.id).stdout
+    assert "| 8 | 18 | 2 | 3 | yes | no |" in run("report", job.id, "--format", "markdown").stdout

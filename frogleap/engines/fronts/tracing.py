@@ -21,6 +21,7 @@ from frogleap.problems.model import Model
 from frogleap.structure.formulation import Question
 
 _SLIGHT = 1e-6  # a weight that only settles ties
+_TOWARD_THE_RIM = 1e-3  # the weight of an objective on whose side a box is open
 _GAP = 1e-9
 _SAME = 1e-7  # of an objective's range
 _JUST_BELOW = 1e-5  # of a range or a value, whichever is larger: more than the solver's tolerances
@@ -70,9 +71,12 @@ class Tracing(Nesting):
     def _gap(self) -> float:
         return self.brief.gap_tolerance
 
-    @cached_property
+    @property
     def _ranges(self) -> Floats:
-        return ranges_of(np.array(self.state["ends"]))
+        state = self.state
+        return ranges_of(
+            np.array(state["values"] if state["tries"] >= len(state["ends"]) and state["values"] else state["ends"])
+        )
 
     @cached_property
     def _curved(self) -> Flags:
@@ -97,7 +101,7 @@ class Tracing(Nesting):
         state, curved = self.state, self._curved
         corner, values = state["corners"][at], np.array(state["values"]).reshape(-1, len(curved))
         around, unlimited = boxes.shaping(corner, values), curved | np.isinf(corner)
-        weights = leaning = np.ones(len(curved))
+        weights = leaning = np.where(np.isinf(corner), _TOWARD_THE_RIM, 1.0)
         if curved.any() and around.any():
             leaning = np.array(state["weights"])[around].mean(axis=0)
             on_curves = leaning * curved if (leaning * curved).any() else curved * 1.0
@@ -132,9 +136,12 @@ class Tracing(Nesting):
             for name, item in (("points", point), ("values", values), ("weights", leaning)):
                 state[name].append(item)
             lasting, new = boxes.split(state["corners"], values)
-            widths = [boxes.width(corner, np.array(state["values"]), ranges) for corner in new]
             state["corners"] = np.concatenate([state["corners"][lasting], new])
-            state["widths"] = np.append(state["widths"][lasting], widths)
+            kept = state["widths"][lasting] if (self._ranges == ranges).all() else np.zeros(0)
+            known, ranges = np.array(state["values"]), self._ranges
+            state["widths"] = np.append(
+                kept, [boxes.width(each, known, ranges) for each in state["corners"][len(kept) :]]
+            )
         return True
 
     def _optimum(self, model: Model) -> Standing:
