@@ -4,8 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from datetime import timedelta
-from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from fastapi import Depends, Request
 
@@ -34,9 +33,11 @@ class Service:
         self.settings = settings
         self.database = Database(settings)
         self.store = AsyncStore(self.database, settings)
-        self.new_jobs = Batcher(partial(self.store.call, add_jobs, self.database))
-        self.whole_jobs = Batcher(partial(self.store.read, find_whole_jobs))
-        self.awaited_jobs = Batcher(partial(self.store.read, find_whole_jobs, only_if_ended=True))
+        self.new_jobs: Batcher[Any, Any] = Batcher(lambda new: self.store.call(add_jobs, self.database, new))
+        self.whole_jobs: Batcher[Any, Any] = Batcher(lambda keys: self.store.read(find_whole_jobs, keys))
+        self.awaited_jobs: Batcher[Any, Any] = Batcher(
+            lambda keys: self.store.read(find_whole_jobs, keys, only_if_ended=True)
+        )
         self.changes = Changes(self.database)
         self.external_runs = ExternalRuns(self.database)
         self.offload = Offload()

@@ -61,7 +61,7 @@ class ExternalRuns:
             if kept := self._take(job):
                 offer = kept.run.offer(request, unasked)
                 if kept.claim.checkpoint is None:
-                    opening = {"status": Status.RUNNING.value, "started_at": job.started_at or now()}
+                    opening: dict[str, Any] = {"status": Status.RUNNING.value, "started_at": job.started_at or now()}
                     answer = self._commit(job, kept, offer, told_digest=None, **opening)
                 elif kept.run.spec.parallel:
                     answer = self._commit(job, kept, offer)

@@ -49,7 +49,7 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
         return value
 
 
-@unbox(Bundle)
+@unbox(Bundle)  # type: ignore[untyped-decorator]
 def _unbox(kind: Bundle, given: Any, unboxing: Any) -> Any:
     builder, python = unboxing.builder, unboxing.pyapi
 
@@ -82,7 +82,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return bundled(contents[contents.fields.index(name)]) if name in contents.fields else None
 
 
-@lower_getattr_generic(Bundle)
+@lower_getattr_generic(Bundle)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, kind: Bundle, address: Any, name: str) -> Any:
     contents, index = kind.contents, kind.contents.fields.index(name)
     whole = builder.bitcast(address, context.get_value_type(contents).as_pointer())

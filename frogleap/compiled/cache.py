@@ -114,7 +114,8 @@ class _Entry:
         identity = repr((source_digest(function.__module__), self.order, processor, numba.__version__, sys.version))
         self._name = f"{function.__module__}.{function.__qualname__}"
         stem = f"{self._name}-{hashlib.sha256(identity.encode()).hexdigest()[:20]}"
-        self._file, self._lock = (folder / f"{stem}.1.nbc", folder / f"{stem}.lock") if folder else (None, None)
+        self._file = folder / f"{stem}.1.nbc" if folder else None
+        self._lock = folder / f"{stem}.lock" if folder else None
         if folder:
             self._dispatcher._cache = _Cache(function, folder, stem)
 

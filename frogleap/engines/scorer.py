@@ -148,7 +148,7 @@ class Scorer:
 
     def _record_grid(self, before: int) -> None:
         """One point stands for a stretch in which the best did not change."""
-        passed = int(self.grid[max(self.grid.searchsorted(self.evaluations, "right") - 1, 0)])
+        passed = int(self.grid[max(int(self.grid.searchsorted(self.evaluations, "right")) - 1, 0)])
         if max(before, self.recorded) < passed <= self.evaluations:
             self._record(passed)
 

@@ -118,7 +118,7 @@ def call_of(objective: Objective, read_model: Callable[[Any], ReadModel], **argu
         model = read_model(objective)
         objective, call.warnings = model.spec, [{"code": "model_file", "message": note} for note in model.notes]
     if isinstance(objective, list | tuple) and objective and all(map(callable, objective)):
-        objective, fields = _Each(objective), {"objectives": len(objective)} | fields
+        fields, objective = {"objectives": len(objective)} | fields, _Each(objective)
     if isinstance(objective, Mapping):
         more = [*(objective.get("constraints") or ()), *_listed(fields.get("constraints", ()))]
         fields = (

@@ -72,7 +72,7 @@ def listed(model: Model, tells: Iterable[Told], source: str, first_number: int) 
     """The points as the API lists them."""
     rows: list[dict[str, Any]] = []
     for told in tells:
-        feasible = np.isfinite(told.values).all(axis=1) & (told.violations <= 0).all(axis=1)
+        feasible = np.asarray(np.isfinite(told.values).all(axis=1) & (told.violations <= 0).all(axis=1))
         if model.constraints:
             feasible &= model.evaluate(told.x).feasible
         for x, observation, is_met in zip(told.x, told.observations(), feasible.tolist(), strict=True):

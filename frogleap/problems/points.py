@@ -77,7 +77,7 @@ def _number(value: Any, block: Block, field: str) -> float:
     if (
         isinstance(value, bool)
         or not isinstance(value, int | float | np.integer | np.floating)
-        or not abs(value) <= sys.float_info.max
+        or not -sys.float_info.max <= value <= sys.float_info.max
     ):
         message = (
             f"Must be a finite number; received {shown(value)}. Write one such as 2.5, without quotes or brackets."

@@ -174,7 +174,7 @@ class Run:
     def _values_at(self, best: Floats) -> list[float]:
         if isinstance(self._engine, External):
             return self._engine.told_values(best)
-        return (signs_of(self.model) * run_program(self._scorer.program, best[None])[0, :-1] + 0.0).tolist()
+        return (signs_of(self.model) * run_program(self._scorer.program, best[None])[0, :-1] + 0.0).tolist()  # type: ignore[no-any-return]
 
     def _offered(self, choose: Callable[[External], Offer | None]) -> Offer:
         if not self.finished and isinstance(self._engine, External):

@@ -49,7 +49,7 @@ class Unrepeated:
         return self.stop_reason is not None
 
     def ask(self) -> Floats:
-        return self._points.copy()
+        return self._points.copy()  # type: ignore[no-any-return]
 
     def tell(self, values: Sequence[float | None] | Floats, violations: Any) -> None:
         told, misses = read_told(values, violations, len(self._points))

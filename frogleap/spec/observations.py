@@ -65,7 +65,7 @@ def _rows(raw: Any) -> Any:
     values = next((raw[name] for name in _VALUE_NAMES if name in raw), None)
     if not (is_list(points) and is_list(values)):
         return points
-    columns = [points, values, *([raw["violations"]] if is_list(raw.get("violations")) else [])]
+    columns: list[Any] = [points, values, *([raw["violations"]] if is_list(raw.get("violations")) else [])]
     if len(set(map(len, columns))) > 1:
         counts = " and ".join(f"{len(column):,}" for column in columns)
         raise ValueError(f"Needs as many values as points; received lists of {counts}. Make them match.")

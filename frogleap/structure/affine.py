@@ -73,7 +73,7 @@ class Affine:
 
     @property
     def constant(self) -> Flags:
-        return np.diff(self.starts) == 0
+        return np.diff(self.starts) == 0  # type: ignore[no-any-return]
 
     def __getitem__(self, which: Integers | Flags | slice) -> "Affine":
         firsts = self.starts[:-1][which]
@@ -83,8 +83,8 @@ class Affine:
     def __add__(self, other: "Affine | Floats | float") -> "Affine":
         if not isinstance(other, Affine):
             return Affine(self.rows, self.columns, self.values, self.offset + other)
-        pairs = (self.rows, other.rows), (self.columns, other.columns), (self.values, other.values)
-        rows, columns, values = map(np.concatenate, pairs)
+        rows, columns = np.concatenate([self.rows, other.rows]), np.concatenate([self.columns, other.columns])
+        values = np.concatenate([self.values, other.values])
         return Affine(*merged(rows, columns, values), self.offset + other.offset)
 
     def __mul__(self, factors: Floats | float) -> "Affine":

@@ -27,7 +27,7 @@ def inverse_or_one(sizes: Floats) -> Floats:
 
 
 def dense(matrix: Any) -> Floats:
-    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()  # type: ignore[no-any-return]
+    return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
 
 
 def is_small(rows: int, columns: int) -> bool:
@@ -46,7 +46,7 @@ def can_factor(symmetric: Any) -> bool:
     rows, columns = matrix.nonzero()
     widths = np.zeros(len(thin))
     np.maximum.at(widths, rows, places[rows] - places[columns])
-    return float(((widths + size - len(thin)) ** 2).sum()) + (size - len(thin)) ** 3 / 3 <= _MOST_FACTOR_WORK
+    return float(((widths + size - len(thin)) ** 2).sum()) + (size - len(thin)) ** 3 / 3 <= _MOST_FACTOR_WORK  # type: ignore[no-any-return]
 
 
 def saddle_solution(corner: Any, side: Any, top: Floats, bottom: Floats) -> tuple[Floats, Floats] | None:
@@ -78,7 +78,7 @@ def least_squares(matrix: Any, right: Floats) -> Floats:
     if not (rows and columns and right.any()):
         return np.zeros(columns)
     if is_small(rows, columns):
-        return np.linalg.lstsq(dense(matrix), right, rcond=1e-12)[0]  # type: ignore[no-any-return]
+        return np.linalg.lstsq(dense(matrix), right, rcond=1e-12)[0].astype(np.float64)
     matrix = sparse.csr_array(matrix)
     if solved := saddle_solution(sparse.eye_array(columns), matrix, np.zeros(columns), right):
         return solved[0]

@@ -58,7 +58,7 @@ class Formulation:
 
     @property
     def whole(self) -> Flags:
-        return (self.step > 0) & (self.lower < self.upper)  # type: ignore[no-any-return]
+        return (self.step > 0) & (self.lower < self.upper)
 
 
 def formulate(model: Model, question: Question, curves_welcome: bool) -> Formulation:

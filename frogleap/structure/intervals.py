@@ -96,9 +96,9 @@ def _term_span(terms: Terms, spans: list[Span]) -> Span:
             low, high = np.where(terms.operands[1].constant, _power(spans[0], exponents[0]), varying)
             return low, high
         case "prod":
-            most = terms.of(_magnitudes(spans[0])[1])
+            largest = terms.of(_magnitudes(spans[0])[1])
             signed = totals(terms.owners, spans[0][0] < 0, len(terms)) > 0
-            return np.where(signed, -most, terms.of(spans[0][0])), most
+            return np.where(signed, -largest, terms.of(spans[0][0])), largest
         case "mod":
             return np.minimum(spans[1][0], 0), np.maximum(spans[1][1], 0)
         case "where":
@@ -133,11 +133,11 @@ def may_be_undefined(terms: Terms, spans: list[Span]) -> Flags:
         return (spans[0][0] < least) | (spans[0][1] > most)
     match terms.operation:
         case "divide":
-            return _magnitudes(spans[1])[0] == 0
+            return _magnitudes(spans[1])[0] == 0  # type: ignore[no-any-return]
         case "power":
             whole = terms.operands[1].constant & (spans[1][0] % 1 == 0)
             pole: Flags = (spans[1][0] < 0) & (_magnitudes(spans[0])[0] == 0)
-            return pole | (~whole & (spans[0][0] < 0))
+            return pole | (~whole & (spans[0][0] < 0))  # type: ignore[no-any-return]
         case "where":
             return np.isnan(spans[1][0]) | np.isnan(spans[2][0])
     return np.zeros(len(terms), np.bool_)

@@ -44,8 +44,8 @@ def note_grain(draft: Draft, terms: Terms) -> None:
         natural = exponent.constant & (exponent.offset > 0) & (exponent.offset % 1 == 0)
         draft.grain[terms.columns] = np.where(natural, draft.multiple(base) ** exponent.offset, np.nan)
     elif operation in ("lookup", "cumsum"):
-        multiples = draft.multiple(terms.operands[-1])
-        draft.grain[terms.columns] = common_grain(np.zeros(len(multiples), np.int64), multiples, 1)
+        looked_up = draft.multiple(terms.operands[-1])
+        draft.grain[terms.columns] = common_grain(np.zeros(len(looked_up), np.int64), looked_up, 1)
     elif operation in ("sum", "abs", "min", "max", "where", "mod"):
         multiples = [draft.multiple(operand) for operand in terms.operands[operation == "where" :]]
         owners = np.tile(terms.owners, len(multiples))
@@ -65,7 +65,7 @@ def rewritable(draft: Draft, terms: Terms, pressure: Pressure, curves_welcome: b
         case "power" if not curves_welcome:
             base, exponent = terms.operands
             ends = [terms.of(end, exponent.offset) for end in draft.span(base)]
-            return draft.two_valued(base) & exponent.constant & np.isfinite(ends).all(axis=0)  # type: ignore[no-any-return]
+            return draft.two_valued(base) & exponent.constant & np.isfinite(ends).all(axis=0)
     return np.full(len(terms), terms.operation in _REWRITES and terms.operation not in ("multiply", "power"))
 
 

@@ -32,7 +32,7 @@ def shown_variables(page):
 def test_a_formula_becomes_a_trade_off_whose_points_can_be_picked(page, http):
     page.goto("/")
     formula_box(page).fill("x^2 + y^2")
-    page.get_by_text("Trade-off", exact=True).last.click()
+    page.get_by_role("radio", name="Trade-off").check()
     page.get_by_label("Objective's formula").last.fill("-(x - 2)^2 - (y - 1)^2")
     page.get_by_label("Objective's goal").last.select_option("maximize")
     page.get_by_label("Objective's name").last.fill(MARKUP)

@@ -3,7 +3,7 @@
 import csv
 import io
 
-import openpyxl
+from python_calamine import CalamineWorkbook
 
 from tests.support.jobs import SMALL, history, progress_beyond, read, run_job, submit
 from tests.support.plans import finished
@@ -30,8 +30,8 @@ def test_the_front_is_the_engines_in_every_form(api):
     header, *rows = csv.reader(io.StringIO(front_of(api, job, format="csv").text))
     assert header == ["'=cost", "f2", "x1", "x2", "proved", "balanced"]
     assert [list(map(float, row[:2])) for row in rows] == [point["values"] for point in front["points"]]
-    workbook = openpyxl.load_workbook(io.BytesIO(api.get(f"/jobs/{job['id']}/report?format=xlsx").content))
-    assert sum(row[-1] in ("yes", "no") for row in workbook["Front"].values) == 10
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(api.get(f"/jobs/{job['id']}/report?format=xlsx").content))
+    assert sum(row[-1] in ("yes", "no") for row in workbook.get_sheet_by_name("Front").to_python()) == 10
     assert run_job(api, job["spec"])["best"] == job["best"]
 
 

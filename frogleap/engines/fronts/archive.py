@@ -50,22 +50,24 @@ class Archive(NamedTuple):
 def new_archive(size: int, objectives: int, dimension: int) -> Archive:
     slots = padded(size + 1)
     state = record(members=np.int64, spare=np.int64, best=np.int64, has_table=np.bool_, is_framed=np.bool_)
-    by_slot = (aligned_zeros(slots) for _ in range(4))
+    violations, firsts, beaten, labels = aligned_zeros(4, slots)
     points, values, frame = np.zeros((size + 1, dimension)), aligned_zeros(objectives, slots), np.zeros((6, objectives))
-    archive = Archive(state, points, values, *by_slot, frame, new_shares(size + 1, objectives))  # type: ignore[call-arg]
+    archive = Archive(
+        state, points, values, violations, firsts, beaten, labels, frame, new_shares(size + 1, objectives)
+    )
     archive.values[:], archive.violations[:], frame[EVER_BEST], frame[EVER_WORST] = np.nan, np.inf, np.inf, -np.inf
     return archive
 
 
 def saved(archive: Archive) -> list[Any]:
     state = archive.state.item()
-    return [list(state[:3]), *(array.copy() for array in archive[1:-1])]  # type: ignore[union-attr]
+    return [list(state[:3]), *(array.copy() for array in archive[1:-1])]
 
 
 def restore(archive: Archive, arrays: list[Any]) -> None:
     archive.state[0] = (*arrays[0], False, False)
     for array, kept in zip(archive[1:-1], arrays[1:], strict=True):
-        array[:] = kept  # type: ignore[index]
+        array[:] = kept
 
 
 @kernel

@@ -7,7 +7,7 @@ from frogleap.common.arrays import Flags, Floats
 
 def split(corners: Floats, point: Floats) -> tuple[Flags, Floats]:
     """Which corners outlast a new point, and the corners that take the others' place."""
-    covering = (point < corners).all(axis=1)
+    covering = np.asarray((point < corners).all(axis=1))
     objectives = len(point)
     new = np.where(np.eye(objectives, dtype=bool), point, corners[covering][:, None, :]).reshape(-1, objectives)
     new = np.unique(new, axis=0)
@@ -18,7 +18,7 @@ def split(corners: Floats, point: Floats) -> tuple[Flags, Floats]:
 
 def shaping(corner: Floats, points: Floats) -> Flags:
     """The known points on the box's faces."""
-    return (points <= corner).all(axis=1)  # type: ignore[no-any-return]
+    return np.asarray((points <= corner).all(axis=1))
 
 
 def width(corner: Floats, points: Floats, ranges: Floats) -> float:

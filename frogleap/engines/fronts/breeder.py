@@ -38,7 +38,7 @@ class Breeder:
         self._batch = Batch(coordinates, np.zeros(capacity), np.zeros(capacity), ways, np.full(capacity, -1))
         self._results = np.zeros((capacity, len(model.objectives) + 1))
         self._seed, self._scattered, self._is_bred = seed, 0, False
-        wanted = [
+        wanted: list[tuple[Any, tuple[Any, ...]]] = [
             (breed, (self._brood, scorer.population, space, 0)),
             (learn, (self._brood, keys, 0)),
             (place_in_order if len(space.orders) else place, (space, coordinates, 0, 0, self._points)),

@@ -49,7 +49,7 @@ class Front(NamedTuple):
     def document(self, model: Model) -> dict[str, Any]:
         signs = signs_of(model)
         rows = zip((signs * self.values + 0.0).tolist(), self.points, self.proved.tolist(), strict=True)
-        has_reference = self.reference is not None and np.isfinite(self.reference).all()
+        reference = signs * (np.nan if self.reference is None else self.reference)
         return {
             "objectives": [
                 {"name": each.name, "goal": "minimize" if each.sign > 0 else "maximize"} for each in model.objectives
@@ -60,7 +60,7 @@ class Front(NamedTuple):
             ],
             "balanced": self.balanced,
             "hypervolume": self.hypervolume,
-            "reference": (signs * self.reference).tolist() if has_reference else None,
+            "reference": reference.tolist() if np.isfinite(reference).all() else None,
         }
 
 

@@ -99,7 +99,7 @@ class FrontScorer(Scorer):
         return self._archives
 
     def _add(self, points: Floats, results: Floats, proved: bool, strict: bool, kept: Flags) -> int:
-        points, results = np.require(points, np.float64, "CW"), np.require(results, np.float64, "CW")
+        points, results = (np.require(each, np.float64, ("C", "W")) for each in (points, results))
         for archive in self._current():
             invalid = self._take.unchecked(archive, points, results, len(results), float(proved), strict, kept)
         return int(invalid)

@@ -43,7 +43,7 @@ class Tracing(Nesting):
         state, count = self.state, len(self.model.objectives)
         if not state:
             state.update(ends=[], points=[], values=[], weights=[], tries=0, sure=True)
-            state.update(corners=np.full((1, count), np.inf), widths=np.zeros(1))
+            state.update(corners=np.full((1, count), np.inf), widths=np.zeros(1), ranges=np.zeros(count))
         while (index := len(state["ends"])) < count:
             end = self._optimum(alone(self.model, index))
             found = end.best and self.scorer.offer(end.best.x, self.name)
@@ -55,7 +55,7 @@ class Tracing(Nesting):
             if state["tries"] < count:
                 self._add_end(state["tries"])
             else:
-                self._fill(int(state["widths"].argmax()))
+                self._fill(self._widest())
             state["tries"] += 1
             self.settle()
         if state["sure"] and state["points"]:
@@ -74,9 +74,8 @@ class Tracing(Nesting):
     @property
     def _ranges(self) -> Floats:
         state = self.state
-        return ranges_of(
-            np.array(state["values"] if state["tries"] >= len(state["ends"]) and state["values"] else state["ends"])
-        )
+        has_ends = state["tries"] >= len(state["ends"]) and state["values"]
+        return ranges_of(np.array(state["values" if has_ends else "ends"]))
 
     @cached_property
     def _curved(self) -> Flags:
@@ -95,6 +94,13 @@ class Tracing(Nesting):
         limits = np.where(own & ~self._curved, self.state["ends"][index], np.inf)
         if not self._add(np.where(own, 1.0, _SLIGHT) if self._curved[index] else np.ones(len(own)), limits, own * 1.0):
             self.state["sure"] &= any(values[index] <= limits[index] for values in self.state["values"])
+
+    def _widest(self) -> int:
+        state, ranges, known = self.state, self._ranges, np.array(self.state["values"] or self.state["ends"])
+        unmeasured = np.isnan(state["widths"]) | (state["ranges"] != ranges).any()
+        state["widths"][unmeasured] = [boxes.width(corner, known, ranges) for corner in state["corners"][unmeasured]]
+        state["ranges"] = ranges
+        return int(state["widths"].argmax())
 
     def _fill(self, at: int) -> None:
         """Looks in the middle of a box, and with whole numbers then in all of it. A box that stays whole is empty."""
@@ -137,11 +143,7 @@ class Tracing(Nesting):
                 state[name].append(item)
             lasting, new = boxes.split(state["corners"], values)
             state["corners"] = np.concatenate([state["corners"][lasting], new])
-            kept = state["widths"][lasting] if (self._ranges == ranges).all() else np.zeros(0)
-            known, ranges = np.array(state["values"]), self._ranges
-            state["widths"] = np.append(
-                kept, [boxes.width(each, known, ranges) for each in state["corners"][len(kept) :]]
-            )
+            state["widths"] = np.append(state["widths"][lasting], np.full(len(new), np.nan))
         return True
 
     def _optimum(self, model: Model) -> Standing:

@@ -43,7 +43,7 @@ class End(NamedTuple):
 
 
 def descend(
-    form: SmoothForm, x: Floats, moving: Flags, spend: Callable[[], None], passing: Callable[[Floats], None]
+    form: SmoothForm, x: Floats, moving: Flags, spend: Callable[[], None], passing: Callable[[Floats], object]
 ) -> End:
     """`spend` is called before each evaluation, and may raise OutOfEvaluations. `passing` gets a point now and then."""
     best, domains = End(x, math.inf, math.inf), form.model.domains
@@ -77,7 +77,7 @@ class _Scaled:
         moving: Flags,
         sizes: Floats,
         spend: Callable[[], None],
-        passing: Callable[[Floats], None],
+        passing: Callable[[Floats], object],
     ) -> None:
         self._form, self._x, self._spend, self._passing = form, x, spend, passing
         self._columns = columns = np.flatnonzero(moving)

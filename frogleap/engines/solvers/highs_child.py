@@ -61,11 +61,11 @@ def solve(parent: Parent, task: Task, orders: Orders) -> Outcome:
         highs.setSolution(len(orders.start), np.arange(len(orders.start), dtype=np.int32), orders.start)
     _report_from(highs, Reporter(parent, effort), mixed)
     highs.run()
-    for options in () if mixed or task.hessian is not None else _OTHER_METHODS:
+    for method in () if mixed or task.hessian is not None else _OTHER_METHODS:
         if highs.getModelStatus() not in (*STATUSES, *_CUT_SHORT):
             highs.clearSolver()
-            for name, value in options.items():
-                highs.setOptionValue(name, value)
+            for name, setting in method.items():
+                highs.setOptionValue(name, setting)
             highs.run()
 
     status, info, solution = STATUSES.get(highs.getModelStatus(), "stopped"), highs.getInfo(), highs.getSolution()
@@ -118,7 +118,7 @@ def _report_from(highs: Any, reporter: Reporter, mixed: bool) -> None:
 
     highs.setCallback(called, None)
     branching = _Callback.kCallbackMipInterrupt, _Callback.kCallbackMipImprovingSolution
-    for kind in branching if mixed else (_Callback.kCallbackSimplexInterrupt, _Callback.kHighsCallbackQpInterrupt):
+    for kind in branching if mixed else (_Callback.kCallbackSimplexInterrupt, _Callback.kHighsCallbackQpInterrupt):  # type: ignore[attr-defined]
         highs.startCallback(kind)
 
 

@@ -63,6 +63,6 @@ def refined(model: Model, x: Floats, spend: Callable[[], None]) -> Floats | None
         length = float((np.abs(step) / sizes).max())
         same_set = (new_side == side).all() and (new_wall == wall).all()
         if same_set and (length <= 1e-13 or last_length / 2 <= length <= 1e-9):
-            return x  # type: ignore[no-any-return]
+            return x
         side, wall, last_length = new_side, new_wall, length
-    return x if last_length <= 1e-6 else None  # type: ignore[no-any-return]
+    return x if last_length <= 1e-6 else None

@@ -79,6 +79,7 @@ class Outside(Routine):
             raise Stopped
         nodes = min(orders.effort.nodes, max(self.remaining - _KEPT_FOR_POINTS, 1))
         orders, spent = orders._replace(effort=orders.effort._replace(nodes=nodes)), 0
+        silence = 0.0
 
         def count(nodes: int) -> None:
             nonlocal spent
@@ -91,7 +92,6 @@ class Outside(Routine):
             if (silence := silence + WAIT_SECONDS) > 2 * orders.effort.seconds:
                 raise TimeoutError
 
-        silence = 0.0
         with (
             suppress(TimeoutError),
             Call(function, task, orders, memory_bytes=MEMORY_FACTOR * self.brief.max_memory_bytes) as running,

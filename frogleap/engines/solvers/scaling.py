@@ -75,14 +75,14 @@ def scaled(
         measured = Affine(objective.rows, objective.columns, np.abs(objective.values), objective.offset)
         measured += diagonal.summed(np.zeros(len(units), np.int64), 1)
     factor = float(_factors(measured, sizes, reach)[0])
-    typical, (smallest, largest) = 1 / factor, (float(end[0]) for end in _extremes(measured, sizes, reach))
+    typical, (least, most) = 1 / factor, (float(end[0]) for end in _extremes(measured, sizes, reach))
     if strictness:
         wanted = (
             np.clip(factor, 2 * strictness / abs(value), 1e4 / abs(value)) if 0 < abs(value) < np.inf else 16 * factor
         )
-        factor = float(_power_of_two(np.clip(wanted, min(factor, 1e-3 / smallest), 1e3 * factor)))
+        factor = float(_power_of_two(np.clip(wanted, min(factor, 1e-3 / least), 1e3 * factor)))
     elif whole.any():  # nodes within an absolute 1e-6 of the best are pruned
-        factor = float(_power_of_two(max(factor, min(max(1e2 / largest, 1e-2 / smallest), 1e9 / largest))))
+        factor = float(_power_of_two(max(factor, min(max(1e2 / most, 1e-2 / least), 1e9 / most))))
 
     rows, objective = rows * row_factors, objective * factor
     squares = None if squares is None else squares * factor

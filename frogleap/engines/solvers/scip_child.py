@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Model
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Model  # type: ignore[attr-defined]
 
 from frogleap.common.arrays import Floats
 from frogleap.common.child_main import Parent
@@ -58,7 +58,7 @@ def solve(parent: Parent, task: Task, orders: Orders) -> Outcome:
         found: float = scip.getDualbound()
         return found if abs(found) < _ENDLESS else -math.inf
 
-    class Listener(Eventhdlr):  # type: ignore[misc]
+    class Listener(Eventhdlr):
         def eventinit(self) -> None:
             scip.catchEvent(_EVENTS, self)
 

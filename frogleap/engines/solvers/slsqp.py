@@ -74,7 +74,7 @@ class Descents(Routine):
 
     @property
     def _usual(self) -> Floats:
-        return np.minimum(self.model.domains.upper - self.model.domains.lower, 1)  # type: ignore[no-any-return]
+        return np.minimum(self.model.domains.upper - self.model.domains.lower, 1)
 
     @property
     def _relaxed(self) -> Flags:

@@ -16,4 +16,4 @@ def importances(domains: Domains, points: Floats, values: Floats) -> Floats | No
     weights = np.linalg.lstsq(np.c_[rows, rows**2, np.ones(len(rows))], values[valid])[0]
     shares = np.zeros(len(domains))
     shares[space.free] = (rows * weights[: space.size] + rows**2 * weights[space.size : -1]).var(axis=0)
-    return shares / shares.sum()
+    return shares / shares.sum()  # type: ignore[no-any-return]

@@ -54,7 +54,9 @@ class Landscape:
         if (told := sample.told[valid][:, (sample.told[valid] > 0).any(axis=0) | sample.told[valid].all(axis=0)]).size:
             memory = memory._replace(told=self._limit(known, told, counts, memory.told, steps, _CAUTION))
         if not valid.all():
-            shape = self._limit(offsets, 1.0 * ~valid[:, None], sample.counts, memory.failures, steps, 0.0)
+            shape = self._limit(
+                offsets, (~valid[:, None]).astype(np.float64), sample.counts, memory.failures, steps, 0.0
+            )
             memory = memory._replace(failures=shape)
         self.memory = memory
 
@@ -90,7 +92,7 @@ class Landscape:
         self._level = float(values.min())
         rises = values - self._level
         self._unit = min(max(_PLAIN_NOISES * noise, float(np.median(rises))), float(rises.max())) or 1.0
-        return np.minimum(rises / self._unit, 1) + np.log(np.maximum(rises / self._unit, 1))  # type: ignore[no-any-return]
+        return np.minimum(rises / self._unit, 1) + np.log(np.maximum(rises / self._unit, 1))
 
     @staticmethod
     def _excess(squeezed: Floats) -> Floats:

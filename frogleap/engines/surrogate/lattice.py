@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from frogleap.common.arrays import Floats
+from frogleap.common.arrays import Floats, Integers
 from frogleap.engines.scorer import Scorer
 from frogleap.engines.surrogate.region import Region
 from frogleap.engines.surrogate.seen import Seen
@@ -25,6 +25,9 @@ def lattice_size(region: Region) -> int | None:
 
 
 class Lattice:
+    _rows: Integers
+    _points: Floats
+
     def __init__(self, region: Region, seen: Seen, size: int) -> None:
         self._region, self._seen, self.size = region, seen, size
         self.cursor = 0  # the points before it were seen, or miss a formula constraint

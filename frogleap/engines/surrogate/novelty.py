@@ -42,7 +42,7 @@ class Novelty:
             points = self.unseen(space.points(with_discrete_moves(space, rows, random, 2 if reach else 1)))
             violations = self._region.violations(points)
             if (violations == 0).any():
-                return points[violations == 0][:count]
+                return points[violations == 0][:count]  # type: ignore[no-any-return]
             outside.append(points[violations.argsort(kind="stable")[:count]])
         if self.lattice:
             return self.lattice.unseen(count)

@@ -39,6 +39,8 @@ class Shape(NamedTuple):
 class Process:
     """Of one or more columns of values, which share a shape. Offsets are from a center that the caller chose."""
 
+    _whitener: Floats
+
     def __init__(self, offsets: Floats, shape: Shape, counts: Floats, excess: Floats) -> None:
         """A value is the mean of `counts` evaluations, and less to be trusted the larger its `excess`."""
         self._offsets, self._noises = offsets, np.array([1 / counts, excess**2])

@@ -58,5 +58,5 @@ class Region:
         while True:
             step = -np.linalg.lstsq(slopes * free, misses)[0] * free
             if not (blocked := (np.abs(row) >= 1) & (step * row > 0)).any():
-                return step  # type: ignore[no-any-return]
+                return step
             free = free & ~blocked

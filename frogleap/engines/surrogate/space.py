@@ -97,7 +97,7 @@ class Space:
 
     def _at_levels(self, levels: Floats) -> Floats:
         first, stride, denominator = self._decimals
-        return np.minimum((first + levels * stride) / denominator, self._upper[self._stepped])
+        return np.minimum((first + levels * stride) / denominator, self._upper[self._stepped])  # type: ignore[no-any-return]
 
     def _whole(self, values: Floats) -> Floats:
         for column, listed in self._listed.items():

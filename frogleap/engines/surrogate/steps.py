@@ -101,4 +101,4 @@ def _descent(
     if not np.isfinite(step).all():
         return start
     end = row + step @ to_row / max(float(np.linalg.norm(step)), 1)
-    return np.where(1 - np.abs(end) < 1e-7 * reach, np.sign(end), end)
+    return np.where(1 - np.abs(end) < 1e-7 * reach, np.sign(end), end)  # type: ignore[no-any-return]

@@ -136,4 +136,4 @@ class TrustRegions:
         features = self._space.features(self._sample.rows[order])
         crowded = np.where(np.tri(len(order), k=-1, dtype=bool), cdist(features, features), np.inf).min(axis=1)
         kept = np.sort(np.argsort(-crowded, kind="stable")[:_MOST_FITTED])
-        return order[kept[crowded[kept] > 0.01 * self._widest]]
+        return order[kept[crowded[kept] > 0.01 * self._widest]]  # type: ignore[no-any-return]

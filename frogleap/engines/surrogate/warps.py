@@ -13,7 +13,7 @@ def rises_of(values: Floats) -> Floats:
     """Above the least value, in medians of that."""
     rises = values / 2 - values.min() / 2
     with np.errstate(over="ignore"):
-        return np.minimum(rises / np.median(rises[rises > 0]), _MOST_RISE) if rises.any() else rises
+        return np.minimum(rises / np.median(rises[rises > 0]), _MOST_RISE) if rises.any() else rises  # type: ignore[no-any-return]
 
 
 def warped(rises: Floats) -> tuple[Floats, Floats]:
