@@ -20,7 +20,7 @@ from app.store.asynchronous import AsyncStore
 from app.store.batching import Batcher
 from app.store.changes import Changes
 from app.store.database import Database
-from app.store.jobs import add_jobs, find_whole_jobs
+from app.store.jobs import JobRow, add_jobs, find_whole_jobs
 from app.web.metrics import Metrics
 from app.web.offload import Offload
 
@@ -34,8 +34,8 @@ class Service:
         self.database = Database(settings)
         self.store = AsyncStore(self.database, settings)
         self.new_jobs: Batcher[Any, Any] = Batcher(lambda new: self.store.call(add_jobs, self.database, new))
-        self.whole_jobs: Batcher[Any, Any] = Batcher(lambda keys: self.store.read(find_whole_jobs, keys))
-        self.awaited_jobs: Batcher[Any, Any] = Batcher(
+        self.whole_jobs: Batcher[Any, JobRow | None] = Batcher(lambda keys: self.store.read(find_whole_jobs, keys))
+        self.awaited_jobs: Batcher[Any, JobRow | None] = Batcher(
             lambda keys: self.store.read(find_whole_jobs, keys, only_if_ended=True)
         )
         self.changes = Changes(self.database)

@@ -15,15 +15,13 @@ from frogleap.engines.surrogate.region import Region
 from frogleap.engines.surrogate.sample import Sample
 from frogleap.engines.surrogate.steps import promising, scattered
 
-_MOST_KEPT, _MOST_FITTED = 320, 120
-_FIRST_RADIUS = 0.3
-_BOLDNESS, _WIDE_BOLDNESS = 1.0, 2.0
-_SHRINK = 0.7
-_STEPS = 4
-_FIT = 2.0
-_FAR = 30.0
-_GROW = 2.0
-_PATIENCE = 4
+_MOST_KEPT, _MOST_FITTED = 320, 120  # points, so that a step's work is bounded
+_FIRST_RADIUS = 0.3  # of half the box's diagonal
+_BOLDNESS, _WIDE_BOLDNESS = 1.0, 2.0  # deviations by which a prediction is lowered
+_SHRINK, _GROW = 0.7, 2.0  # the radius, after the root of n failures; and a step that gained, to give the next radius
+_STEPS = 4  # of a model's fit, for each point
+_FIT, _FAR = 2.0, 30.0  # a near model has at most this many points for each term of a quadratic, within this many radii
+_PATIENCE = 4  # evaluations without gain, for each variable
 _APART = 0.2  # of the radius: a point nearer to an open one would tell the same
 
 
@@ -59,7 +57,7 @@ class TrustRegions:
             if center is not None and (self._space.real.all() or number % 3):
                 rows = self._near_step(center, number, pending, random)
             else:
-                rows = self._wide_step(center, pending, random)
+                rows = self._wide_step(pending, random)
         yield from rows
 
     def learn(self, told: Sample) -> None:
@@ -70,7 +68,7 @@ class TrustRegions:
             after = self._center()
             if after != before:
                 if length is not None:
-                    descent.radius = min(max(descent.radius * 0.7, _GROW * length), self._widest, 10 * length)
+                    descent.radius = min(max(descent.radius * _SHRINK, _GROW * length), self._widest, 10 * length)
                 elif told.numbers[0] > len(self._opening):
                     descent.radius = max(descent.radius, float(self._distances(before)[after]) / 2)
                 descent.idle = 0
@@ -121,14 +119,14 @@ class TrustRegions:
         descent.lengths[str(number)] = float(lengths[0]) if len(rows) else 0.0
         return rows
 
-    def _wide_step(self, center: int | None, pending: Floats, random: np.random.Generator) -> Floats:
+    def _wide_step(self, pending: Floats, random: np.random.Generator) -> Floats:
         sample = self._sample.at(self._spread_out())
         land = Landscape(self._space, sample, sample.rows[0], self._wide, 3 * _STEPS, False)
         self._wide = land.memory
         land.expect(pending)
         tries = self._space.rounded(random.uniform(-1, 1, (300, self._space.size)))
         gaps = cdist(tries, sample.rows).min(axis=1)
-        return promising(land, self._region, tries[gaps >= np.median(gaps)], self._widest, _WIDE_BOLDNESS)[0][1:]
+        return promising(land, self._region, tries[gaps >= np.median(gaps)], self._widest, _WIDE_BOLDNESS)[0]
 
     def _spread_out(self) -> Integers:
         """The best point first, and of each crowd only its best."""
