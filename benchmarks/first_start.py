@@ -1,98 +1,67 @@
-"""From a fresh install to the first result, with the API answering while kernels compile; then a second start."""
+"""From `frogleap serve` with no kernel cache to a first job's answer, against an earlier revision.
+
+Each job is posted to a server of its own, as soon as that answers. Then it is started again, with its cache.
+"""
 
 import argparse
+import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
 
 from benchmarks.report import print_table
-from tests.support.installs import MAIN_JOB, ROOT, InstalledServer, install, link_dependencies, run
+from tests.support.installs import MAIN_JOB, ROOT
 from tests.support.jobs import Json, read, submit
+from tests.support.servers import Server
 
-OWN_PROBLEM = {"expression": "sum((x - 1)^2)", "dimension": 5, "bounds": [-5, 5], "budget": 2000}
-PAUSE_SECONDS = 0.1
-LONGEST_START_SECONDS = 1200
+_BOX = {"dimension": 5, "bounds": [-5, 5]}
+JOBS: dict[str, Json] = {
+    "`gc-sfla`": MAIN_JOB,
+    "`auto`": {"expression": "sum(x^2 - 10*cos(2*pi*x))", **_BOX},
+    "A fit": {
+        "expression": "sum((x1 + x2*exp(-x3*t) - y)^2)",
+        "bounds": [[0, 50], [0, 100], [0, 1]],
+        "data": {"t": [0, 5, 10, 15, 20, 30, 45], "y": [90.2, 74.3, 62.6, 52.9, 45.9, 35.5, 27.4]},
+    },
+    "A linear problem": {"expression": "sum(x)", "constraints": ["x1 + 2*x2 >= 3"], **_BOX},
+}
 
 
-def install_afresh(folder: Path, offline: bool) -> Path:
-    if offline:
-        (folder / "dependencies").mkdir()
-        return install(str(ROOT), folder / "venv", link_dependencies(folder / "dependencies"))
-    programs = folder / "venv" / "bin"
-    run(sys.executable, "-m", "venv", programs.parent)
-    run(programs / "pip", "install", "--constraint", ROOT / "constraints.txt", ROOT)
-    return programs
-
-
-class Start:
-    """One `frogleap serve` with its default settings, timed from the command."""
-
-    def __init__(self, folder: Path, programs: Path) -> None:
-        self._server = InstalledServer(folder, programs, cache_dir=folder / "cache", precompile=None)
-        self._answer_ms: list[float] = []
-        self.figures: dict[str, float] = {}
-
-    def measure(self) -> None:
-        self._started = time.monotonic()
-        with self._server as server:
-            self._reached("The API answers (s)")
-            job = self._finish(MAIN_JOB)
-            self._reached("First result: gc-sfla on Rastrigin, 500,000 evaluations (s)")
-            self._finish(OWN_PROBLEM)
-            self._reached("Then a formula's result, by auto (s)")
-            while not server.has_logged("All algorithms are ready"):
-                self._poll(job)
-            self._reached("Every algorithm is ready (s)")
-            server.stop()
-        self.figures["Answers to GET /jobs/{id} meanwhile"] = len(self._answer_ms)
-        self.figures["Median answer (ms)"] = median(self._answer_ms)
-        self.figures["Slowest answer (ms)"] = max(self._answer_ms)
-        self.figures["Compilations in the log"] = server.log.count("Compiling")
-
-    def _reached(self, stage: str) -> None:
-        self.figures[stage] = time.monotonic() - self._started
-
-    def _finish(self, spec: Json) -> Json:
-        job = submit(self._server.http, spec)
+def first_answer(source: Path, folder: Path, spec: Json) -> tuple[float, float, int]:
+    """The seconds, the slowest answer to a poll meanwhile, and the log's lines about kernels."""
+    server = Server(folder, f"sqlite:///{folder}/jobs", workers=2, cache_dir=folder / "cache", precompile=None)
+    server.environment["PYTHONPATH"] = str(source)
+    started, slowest = time.monotonic(), 0.0
+    with server:
+        job = submit(server.http, spec)
         while not job["finished_at"]:
-            job = self._poll(job)
-        if job["status"] != "succeeded":
-            sys.exit(f"The job has not succeeded: {job['error']}")
-        return job
-
-    def _poll(self, job: Json) -> Json:
-        if time.monotonic() - self._started > LONGEST_START_SECONDS:
-            sys.exit(f"The start has not finished:\n{self._server.log}")
-        time.sleep(PAUSE_SECONDS)
-        asked = time.perf_counter()
-        job = read(self._server.http, job)
-        self._answer_ms.append((time.perf_counter() - asked) * 1000)
-        return job
-
-
-def stamps(folder: Path) -> dict[Path, int]:
-    return {file: file.stat().st_mtime_ns for file in folder.rglob("*.nbc")}
+            time.sleep(0.1)
+            asked = time.monotonic()
+            job = read(server.http, job)
+            slowest = max(slowest, time.monotonic() - asked)
+        seconds = time.monotonic() - started
+    if job["status"] != "succeeded":
+        sys.exit(f"The job has not succeeded: {job['error']}")
+    return seconds, slowest, sum("ompil" in line or "kernel" in line for line in server.log.splitlines())
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--offline", action="store_true", help="link to the installed dependencies; download nothing")
-    offline = parser.parse_args().offline
-    with tempfile.TemporaryDirectory() as name:
-        folder, started = Path(name), time.monotonic()
-        programs = install_afresh(folder, offline)
-        print(f"Installed in {time.monotonic() - started:.1f} s{', without dependencies' if offline else ''}.")
-        first, second = Start(folder, programs), Start(folder, programs)
-        for start in (first, second):
-            before = stamps(folder / "cache").items()
-            start.measure()
-            start.figures["Kernel files written"] = len(stamps(folder / "cache").items() - before)
-    rows = [(title, figure, second.figures[title]) for title, figure in first.figures.items()]
-    print_table(("From `frogleap serve`", "First start", "Second start"), rows)
-    if second.figures["Compilations in the log"] or second.figures["Kernel files written"]:
-        sys.exit("The second start has compiled something.")
+    parser.add_argument("--against", default="5d4917d", help="a git revision; by default the first release")
+    revision, rows = parser.parse_args().against, []
+    with tempfile.TemporaryDirectory() as earlier:
+        archive = subprocess.check_output(["git", "archive", revision], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", earlier], input=archive, check=True)
+        for source in (earlier, ROOT / "app", ROOT / "frogleap", ROOT / "worker"):  # as installing does
+            subprocess.run([sys.executable, "-m", "compileall", "-q", source], check=True)
+        for name, spec in JOBS.items():
+            with tempfile.TemporaryDirectory() as old, tempfile.TemporaryDirectory() as new:
+                before = first_answer(Path(earlier), Path(old), spec)[0]
+                (seconds, slowest, lines), (again, *_) = (first_answer(ROOT, Path(new), spec) for _ in range(2))
+            rows.append((name, seconds, before, seconds / before, again, 1000 * slowest, lines))
+    header = ["First job", "Seconds", revision, "Ratio", "With the cache", "Slowest poll, ms", "Log lines on kernels"]
+    print_table(header, rows)
 
 
 if __name__ == "__main__":

@@ -98,7 +98,7 @@ def main() -> None:
         raise SystemExit("Set FROGLEAP_BROKER_URL.")
     configure_logging(settings)
     start_compiler(settings)
-    load_if_compiled()
+    load_if_compiled(settings.precompile)
     _wait_for_database(settings)
     gc.freeze()
 

@@ -7,18 +7,19 @@ import logging
 import os
 import signal
 import threading
-import time
 
 log = logging.getLogger("worker")
 
 FIRST_ALGORITHM = "gc-sfla"
 
 
-def load_if_compiled() -> None:
+def load_if_compiled(is_compiled_ahead: bool) -> None:
     """What a worker does before its first job. It compiles nothing, since that job may need other kernels, or none."""
-    from frogleap.compiled.cache import while_cached
+    from frogleap.compiled.cache import compile_quietly, while_cached
     from frogleap.run import warm_up
 
+    if is_compiled_ahead:
+        compile_quietly()
     with while_cached():
         warm_up([FIRST_ALGORITHM])
 
@@ -29,7 +30,7 @@ def _end_with_the_parent() -> None:
 
 
 def compile_ahead() -> None:
-    from frogleap.compiled.cache import cache_folder
+    from frogleap.compiled.cache import cache_folder, compile_alone
     from frogleap.run import warm_up
     from frogleap.run.admission import take_model
     from frogleap.spec import read_spec
@@ -38,15 +39,13 @@ def compile_ahead() -> None:
     if folder is None or not os.access(folder, os.W_OK):
         log.info("The kernel cache is not writable, so each worker compiles what it lacks. See FROGLEAP_CACHE_DIR")
         return
-    started = time.monotonic()
+    compile_alone()
     # The interpreter comes first, since every job needs it. A worker compiles its job's algorithm meanwhile.
     own_problem = read_spec({"expression": "x1", "bounds": [[0, 1]]})
     take_model(own_problem).evaluate([0])
+    os.nice(19)  # a waiting job's kernels go first, on every core
     warm_up([FIRST_ALGORITHM, "search"])
-    log.info("The default algorithms are ready after %.1f s", time.monotonic() - started)
-    os.nice(5)
     warm_up()
-    log.info("All algorithms are ready after %.1f s; their kernels are in %s", time.monotonic() - started, folder)
 
 
 def main() -> None:

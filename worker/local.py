@@ -56,7 +56,7 @@ def main() -> None:
 
     settings = Settings()
     configure_logging(settings)
-    load_if_compiled()
+    load_if_compiled(settings.precompile)
     gc.freeze()
     ready.set()
     work(settings, stopping)

@@ -34,7 +34,7 @@ logger = logging.getLogger("frogleap")
 _loaded: dict[Hashable, "Compiled"] = {}
 _loading = threading.Lock()
 _may_compile = ContextVar("may_compile", default=True)
-_announced, _modest = threading.Event(), threading.Event()
+_announced, _alone = threading.Event(), threading.Event()
 _SECOND_PROCESS_BYTES = 2**32
 
 
@@ -88,10 +88,14 @@ def while_cached() -> Iterator[None]:
         _may_compile.reset(token)
 
 
-def compile_modestly() -> None:
-    """From now on, say nothing of it and start no second process. For a service, which does both on its own."""
+def compile_quietly() -> None:
+    """From now on, say nothing of it: another process does."""
     _announced.set()
-    _modest.set()
+
+
+def compile_alone() -> None:
+    """From now on, start no second process: the other cores are for jobs."""
+    _alone.set()
 
 
 @cache
@@ -152,7 +156,7 @@ def _compile(missing: Sequence[_Entry], folder: Path | None) -> None:
     if folder is None or not _is_writable(folder):
         return  # loading compiles them
     with ExitStack() as stack:
-        if len(missing) > 1 and (os.cpu_count() or 1) > 1 and not _modest.is_set():
+        if len(missing) > 1 and (os.cpu_count() or 1) > 1 and not _alone.is_set():
             function, orders = f"{__name__}:file_kernels", [entry.order for entry in reversed(missing[1:])]
             with suppress(child.ChildFailed):  # whatever it leaves undone is done here
                 stack.enter_context(child.Call(function, folder, orders, memory_bytes=_SECOND_PROCESS_BYTES))

@@ -78,7 +78,7 @@ def test_the_api_answers_during_a_first_compilation_which_ends_with_the_server(t
         [compiler] = server.children()
         assert submit(server.http, SMALL, data={"large": [0.5] * 5000})["status"] == "queued"
         children = server.children()
-        assert compiler in children and not server.has_logged("All algorithms are ready")
+        assert compiler in children
         server.popen.kill()
         wait_until(lambda: not any(map(is_alive, children)), 30)
-        assert not server.has_logged("All algorithms are ready")
+        assert server.log.count("Compiling") == 1

@@ -3,9 +3,9 @@
 import numpy as np
 
 from frogleap.common.arrays import Floats
-from frogleap.engines.surrogate.landscape import Landscape, Memory
-from frogleap.engines.surrogate.sample import Sample
+from frogleap.engines.surrogate.process import Process, Shape
 from frogleap.engines.surrogate.space import Space
+from frogleap.engines.surrogate.warps import rises_of
 from frogleap.problems.domains import Domains
 
 _MOST_POINTS, _MOST_VARIABLES = 150, 60
@@ -19,17 +19,18 @@ def importances(domains: Domains, points: Floats, values: Floats) -> Floats | No
         return None
     chosen = valid[np.unique(np.rint(np.geomspace(1, len(valid), _MOST_POINTS)).astype(np.int64)) - 1]
     chosen = valid if len(valid) <= _MOST_POINTS else chosen  # mostly early points, which are the most spread
-    rows, count = space.coordinates(points[chosen]), len(chosen)
-    sample = Sample(rows, values[chosen], np.zeros((count, 0)), np.zeros(count), np.ones(count), np.zeros(count))
-    memory, random = Memory.usual(space.width), np.random.default_rng(0)
-    drawn = random.uniform(rows.min(axis=0), rows.max(axis=0), (2, _PROBES, space.size))
-    probes, others = map(space.rounded, drawn)
+    rows, rises = space.coordinates(points[chosen]), rises_of(values[chosen])
+    if not rises.any():
+        return None
+    column, center = rises / rises.max(), space.features(rows[[rises.argmin()]])
+    drawn = np.random.default_rng(0).uniform(rows.min(axis=0), rows.max(axis=0), (2, _PROBES, space.size))
+    (probes, others), shares = map(space.rounded, drawn), np.zeros(len(domains))
     with np.errstate(all="ignore"):
+        model = Process(space.features(rows) - center, Shape.usual(space.width), np.ones(len(rows)), column)
         for _ in range(_FITS):
-            land = Landscape(space, sample, rows[sample.ranking()[0]], memory, _STEPS, noisy=False)
-            memory = land.memory
-        usual, shares = land.objective.predict(land.offsets(probes))[0], np.zeros(len(domains))
-        for column, variable in enumerate(space.free):
-            changed = np.where(np.arange(space.size) == column, others, probes)
-            shares[variable] = np.square(land.objective.predict(land.offsets(changed))[0] - usual).mean()
+            model.fit(column[:, None], _STEPS)
+        usual = model.predict(space.features(probes) - center)[0]
+        for index, variable in enumerate(space.free):
+            changed = np.where(np.arange(space.size) == index, others, probes)
+            shares[variable] = np.square(model.predict(space.features(changed) - center)[0] - usual).mean()
     return shares / shares.sum() if 0 < shares.sum() < np.inf else None
