@@ -15,7 +15,7 @@ from app.settings import Settings
 from app.store.database import Database
 from app.store.migrations import migrate
 from frogleap.algorithms import find_algorithm
-from tests.service.formats.make import FOLDER, SAMPLE_EVERY
+from tests.service.formats.make import FOLDER, SAMPLE_EVERY, told
 from tests.support.backends import scratch_database
 from tests.support.in_process import api_client, worker_thread
 from tests.support.jobs import SMALL, finish, history, read, run_job
@@ -74,6 +74,8 @@ def check_stored(api, known):
         # The sweeper may have taken back the jobs of dead workers by now.
         assert holds(read(api, job), {field: job[field] for field in job if job["finished_at"] or field != "status"})
         assert holds(history(api, job)[::SAMPLE_EVERY], entry["history"])
+    for path, answer in known.get("parts", {}).items():
+        assert holds(api.get(path).json(), answer)
     for experiment in known["experiments"]:
         assert holds(api.get(f"/experiments/{experiment['id']}").json(), experiment)
     assert api.post("/jobs", **known["repeatable"]["request"]).json()["id"] == known["repeatable"]["id"]
@@ -85,12 +87,13 @@ def must_resume(job, known):
 
 
 def tell_to_the_end(api, known):
-    job = read(api, known["open_batch"])
-    asked = api.post(f"/jobs/{job['id']}/ask").json()
-    assert holds(asked | {"id": job["id"]}, known["open_batch"]) or not must_resume(job, known)
-    while asked["points"]:
-        told = {"batch": asked["batch"], "values": list(map(sum, asked["points"]))}
-        asked = api.post(f"/jobs/{job['id']}/tell", json=told).json()
+    for batch in known.get("open_batches") or [known["open_batch"]]:
+        job, asked = read(api, batch), batch
+        if not job["spec"].get("parallel"):  # there, an ask opens another batch
+            asked = api.post(f"/jobs/{job['id']}/ask").json()
+            assert holds(asked | {"id": job["id"]}, batch) or not must_resume(job, known)
+        while asked["points"]:
+            asked = api.post(f"/jobs/{job['id']}/tell", json=told(job, asked)).json()
 
 
 @pytest.mark.parametrize("revision", REVISIONS)
@@ -109,7 +112,8 @@ def test_an_old_database_reads_the_same_and_its_work_goes_on(revision, upgraded_
             assert run_job(api, SMALL)["status"] == "succeeded"
         for job in ended:
             points, earlier = history(api, job), before.get(job["id"], [])
-            assert (job["status"], job["evaluations"], points[-1]["evaluations"]) == ("succeeded", *[job["budget"]] * 2)
+            spent = job["evaluations"] if job["spec"].get("stop_early") else job["budget"]
+            assert (job["status"], job["evaluations"], points[-1]["evaluations"]) == ("succeeded", spent, spent)
             assert points[: len(earlier)] == earlier, f"{job['algorithm']} started over"  # the times would differ
         for experiment in known["experiments"]:
             results = api.get(f"/experiments/{experiment['id']}").json()["results"]

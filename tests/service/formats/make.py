@@ -8,6 +8,7 @@ each new migration. The files of a format that has been released must never be m
 
 import gzip
 import json
+import math
 import sqlite3
 import tempfile
 from contextlib import closing
@@ -21,8 +22,10 @@ from app.store.progress import Progress, save_progress
 from app.store.queue import claim_job
 from app.store.tables import Lane
 from frogleap.algorithms import ALGORITHM_NAMES, find_algorithm
+from tests.support.engine_jobs import ENGINE_JOBS
 from tests.support.in_process import api_client
 from tests.support.jobs import history, read, submit
+from tests.support.receiver import Receiver
 
 FOLDER = Path(__file__).parent
 SAMPLE_EVERY = 100  # of a history's points
@@ -44,6 +47,20 @@ RICH = {
     "budget": 10_000,
     "seed": 2,
 }
+FRONT = {"objectives": [{"expression": "x1^3"}, {"expression": "x2^2 - x1"}], "bounds": [[0, 1]] * 2, "front_size": 5}
+EXTERNAL = {"external": True, "dimension": 2, "bounds": [0, 1], "budget": 24, "seed": 4}
+EXTERNAL_KINDS = (
+    {"algorithm": "search", "budget": 60},
+    {"budget": 250},
+    {"parallel": 2, "observations": [{"x": [0.5, 0.25], "value": 0.75}]},
+    {"noisy": True},
+    {"objectives": [{}, {"goal": "maximize"}]},
+)
+
+
+def told(job, asked):
+    values = [[sum(x), x[0]] if job.get("objectives", 1) > 1 else sum(x) for x in asked["points"]]
+    return {"batch": asked["batch"], "values": values}
 
 
 def work_on_next(database, evaluations, hand_back=False):
@@ -55,14 +72,25 @@ def work_on_next(database, evaluations, hand_back=False):
     save_progress(database, claim, Progress.take(run), hand_back)
 
 
-def fill(api, database):
+def fill(api, database, webhook):
     for number, algorithm in enumerate(ALGORITHM_NAMES):
         submit(api, PLAIN, algorithm=algorithm)
         work_on_next(database, PLAIN["budget"])
         submit(api, RICH, algorithm=algorithm)
         work_on_next(database, RICH["budget"] / 2, hand_back=number % 2)
 
-    submit(api, {"expression": "sqrt(x1)", "bounds": [[-2, -1]], "budget": 10, "name": "fails \N{FROG FACE}"})
+    submit(api, {"expression": "x1", "bounds": [[0, 1]], "constraints": ["x1 >= 2"], "seed": 5})
+    work_on_next(database, math.inf)
+    for spec in (*ENGINE_JOBS, FRONT | {"budget": 5000}):
+        for evaluations in (math.inf, 2):
+            submit(api, spec, seed=5)
+            work_on_next(database, evaluations, hand_back=True)
+
+    submit(
+        api,
+        {"expression": "sqrt(x1)", "bounds": [[-2, -1]], "budget": 10, "name": "fails \N{FROG FACE}"},
+        webhook=webhook,
+    )
     work_on_next(database, 10)
     cancelled = submit(api, RICH, algorithm="gc-sfla")
     work_on_next(database, 100, hand_back=True)
@@ -74,15 +102,27 @@ def fill(api, database):
     for _ in range(2):
         work_on_next(database, 100)
 
-    external = submit(api, {"external": True, "dimension": 2, "bounds": [0, 1], "budget": 60, "seed": 4})
-    asked = api.post(f"/jobs/{external['id']}/ask").json()
-    told = {"batch": asked["batch"], "values": list(map(sum, asked["points"]))}
-    api.post(f"/jobs/{external['id']}/tell", json=told).raise_for_status()
+    open_batches = []
+    for kind in EXTERNAL_KINDS:
+        job = submit(api, EXTERNAL | kind)
+        asked = api.post(f"/jobs/{job['id']}/ask").json()
+        for _ in range(2):
+            asked = api.post(f"/jobs/{job['id']}/tell", json=told(job, asked)).raise_for_status().json()
+        open_batches.append(asked | {"id": job["id"]})
     repeatable = {"json": PLAIN, "headers": {"Idempotency-Key": "once"}}
     return {
-        "open_batch": api.post(f"/jobs/{external['id']}/ask").json() | {"id": external["id"]},
+        "open_batches": open_batches,
         "repeatable": {"request": repeatable, "id": api.post("/jobs", **repeatable).json()["id"]},
     }
+
+
+def parts_of(job):
+    paths = (
+        ["front"] * (job["objectives"] > 1)
+        + ["report"] * (job["verdict"] == "infeasible")
+        + ["observations?importances=false"] * job["external"]
+    )
+    return [f"/jobs/{job['id']}/{path}" for path in paths]
 
 
 def answers(api):
@@ -90,6 +130,7 @@ def answers(api):
     experiments = [api.get(f"/experiments/{each['id']}").json() for each in api.get("/experiments").json()["items"]]
     return {
         "jobs": [{"job": job, "history": history(api, job)[::SAMPLE_EVERY]} for job in jobs],
+        "parts": {path: api.get(path).json() for job in jobs for path in parts_of(job)},
         "experiments": [{field: each[field] for field in ("id", "status", "spec")} for each in experiments],
     }
 
@@ -101,9 +142,9 @@ def main():
             with database.write() as connection:
                 keys = {"key": create_key(connection, "ada"), "revoked_key": create_key(connection, "bob")}
                 revoke_key(connection, "bob")
-            with api_client(url) as api:
+            with Receiver(lambda _: (503, {})) as receiver, api_client(url, **receiver.settings) as api:
                 api.headers["Authorization"] = f"Bearer {keys['key']}"
-                known = keys | fill(api, database) | answers(api)
+                known = keys | fill(api, database, receiver.url) | answers(api)
         with closing(sqlite3.connect(f"{folder}/made", isolation_level=None)) as made:
             made.execute("UPDATE jobs SET lease_ends = lease_ends - 600")
             made.execute("VACUUM INTO ?", [f"{folder}/compact"])
