@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from frogleap.algorithms.machine import Algorithm, Batch, Task
-from frogleap.algorithms.parts.ranking import beats, rank
+from frogleap.algorithms.parts.ranking import are_equal, beats, rank
 from frogleap.common.arrays import Floats, Integers, Records, record
 from frogleap.compiled import inline, kernel
 from frogleap.compiled.lanes import (
@@ -186,14 +186,28 @@ def _scatter(pond: Pond, points: Floats, row: int, diagonal: bool) -> None:
 
 @inline
 def _find_center(pond: Pond) -> None:
-    width = pond.guides.shape[1]
+    """Four frogs at a time, in their order, so that each is read from end to end."""
+    guides, frogs, count = pond.guides, pond.frogs, len(pond.memeplexes)
+    width = guides.shape[1]
+    for at in range(_CENTER * width, (_CENTER + 1) * width, LANES):
+        store(guides, at, 0.0)
+    for index in range(0, count - 3, 4):
+        a, b = _best_row(pond, index) * width, _best_row(pond, index + 1) * width
+        c, d = _best_row(pond, index + 2) * width, _best_row(pond, index + 3) * width
+        for at in range(0, width, LANES):
+            total = load(guides, _CENTER * width + at) + load(frogs, a + at) + load(frogs, b + at)
+            store(guides, _CENTER * width + at, total + load(frogs, c + at) + load(frogs, d + at))
     for at in range(0, width, LANES):
-        total = spread(0.0)
-        for index in range(len(pond.memeplexes)):
-            total = total + load(pond.frogs, pond.rows[_seat(pond, _BEST, index)] * width + at)
-        center = total / len(pond.memeplexes)  # (6)
-        center = clip(center, load(pond.guides, _LOWER * width + at), load(pond.guides, _UPPER * width + at))  # (7)
-        store(pond.guides, _CENTER * width + at, center)
+        total = load(guides, _CENTER * width + at)
+        for index in range(count - count % 4, count):
+            total = total + load(frogs, _best_row(pond, index) * width + at)
+        center = clip(total / count, load(guides, _LOWER * width + at), load(guides, _UPPER * width + at))  # (6), (7)
+        store(guides, _CENTER * width + at, center)
+
+
+@inline
+def _best_row(pond: Pond, memeplex: int) -> int:
+    return int(pond.rows[_seat(pond, _BEST, memeplex)])
 
 
 @inline
@@ -256,6 +270,14 @@ def _shuffle(pond: Pond) -> None:
 @inline
 def _find_extremes(pond: Pond) -> None:
     """For eight memeplexes at a time. Among equals, the best has the first seat and the worst has the last."""
+    if are_equal(pond.violations, len(pond.order)):
+        _find_extremes_by(pond, False)
+    else:
+        _find_extremes_by(pond, True)
+
+
+@inline
+def _find_extremes_by(pond: Pond, violations: bool) -> None:
     count = len(pond.memeplexes)
     for first in range(0, count, LANES):
         seat = best = worst = lane_positions() + first
@@ -263,10 +285,10 @@ def _find_extremes(pond: Pond) -> None:
         best_violation = worst_violation = load(pond.violations, first)
         for at in range(first + count, len(pond.order), count):
             seat, value, violation = seat + count, load(pond.values, at), load(pond.violations, at)
-            wins = beats(value, violation, best_value, best_violation)
+            wins = beats(value, violation, best_value, best_violation) if violations else value < best_value
             best, best_value = where(wins, seat, best), where(wins, value, best_value)
             best_violation = where(wins, violation, best_violation)
-            wins = beats(value, violation, worst_value, worst_violation)
+            wins = beats(value, violation, worst_value, worst_violation) if violations else value < worst_value
             worst, worst_value = where(wins, worst, seat), where(wins, worst_value, value)
             worst_violation = where(wins, worst_violation, violation)
         store(pond.extremes, _BEST * pond.extremes.shape[1] + first, best)

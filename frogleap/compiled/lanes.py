@@ -186,19 +186,28 @@ def _store_masked(builder: Any, data: Any, offset: Any, value: Any, mask: Any) -
     _llvm(builder, "llvm.masked.store.v8f64.p0", ir.VoidType(), value, _pointer(builder, data, offset), _INDEX(8), mask)
 
 
-def _transpose(builder: Any, source: Any, offset: Any, stride: Any, mask: Any, target: Any, at: Any) -> None:
-    def step(start: Any, size: Any, count: int) -> Any:
-        return builder.add(start, builder.mul(size, start.type(count)))
+def _transpose(builder: Any, source: Any, offset: Any, stride: Any, target: Any, at: Any) -> None:
+    """The loads put each pair in its quarter of a vector, so no shuffle crosses a quarter: that is slow in AVX2."""
+    pair = ir.VectorType(ir.DoubleType(), 2)
 
-    rows = [_load_masked(builder, source, step(offset, stride, row), mask) for row in range(LANES)]
-    for span in (1, 2, 4):  # swap ever larger blocks across the diagonal
-        low = [lane + LANES - span if lane & span else lane for lane in range(LANES)]
-        high = [pick + span for pick in low]
-        rows = [
-            _shuffle(builder, rows[row & ~span], rows[row | span], high if row & span else low) for row in range(LANES)
-        ]
-    for row, vector in enumerate(rows):
-        _store(builder, target, step(at, at.type(LANES), row), vector)
+    def place(data: Any, start: Any, extra: int, kind: Any) -> Any:
+        return builder.bitcast(builder.gep(data, [builder.add(start, start.type(extra))]), kind.as_pointer())
+
+    def picked(first: Any, second: Any, picks: list[int]) -> Any:
+        return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INDEX, len(picks)), picks))
+
+    starts = [builder.add(offset, builder.mul(stride, offset.type(row))) for row in range(LANES)]
+    for column in range(0, LANES, 2):
+        pairs = [builder.load(place(source, start, column, pair), align=8) for start in starts]
+        even, odd = (
+            picked(*(picked(pairs[row], pairs[row + 2], [0, 1, 2, 3]) for row in (first, first + 4)), list(range(8)))
+            for first in (0, 1)
+        )
+        for shift in (0, 1):
+            picks = [shift + lane // 2 * 2 + lane % 2 * LANES for lane in range(LANES)]
+            builder.store(
+                picked(even, odd, picks), place(target, at, (column + shift) * LANES, _VECTOR[REALS]), align=8
+            )
 
 
 def _any(builder: Any, mask: Any) -> Any:
@@ -215,8 +224,8 @@ load = _primitive(REALS, _AT, _load)
 store = _primitive(types.none, (*_AT, REALS), _store)
 load_masked = _primitive(REALS, (*_AT, MASK), _load_masked)  # other lanes read as 0
 store_masked = _primitive(types.none, (*_AT, REALS, MASK), _store_masked)
-# (source, offset, stride, mask, target, offset): eight rows of up to eight numbers become eight vectors
-transpose = _primitive(types.none, (*_AT, types.int64, MASK, *_AT), _transpose)
+# (source, offset, stride, target, offset): eight rows of eight numbers become eight vectors
+transpose = _primitive(types.none, (*_AT, types.int64, *_AT), _transpose)
 
 spread = _primitive(REALS, (REALS,), lambda builder, value: value)
 lane_numbers = _primitive(WORDS, (), lambda builder: _numbers())

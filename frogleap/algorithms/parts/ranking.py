@@ -19,6 +19,7 @@ from frogleap.compiled.lanes import (
     lane,
     load,
     load_masked,
+    spread,
     where,
 )
 
@@ -36,7 +37,7 @@ def beats(value: float, violation: float, other_value: float, other_violation: f
 @kernel
 def rank(values: Floats, violations: Floats, count: int, order: Integers, scratch: Integers) -> None:
     """Fill order[:count] with the indices of the first `count` points, best first. Ties keep their order."""
-    if count > _MOST_TO_RANK_BY_BUCKETS or not _are_equal(violations, count):
+    if count > _MOST_TO_RANK_BY_BUCKETS or not are_equal(violations, count):
         _rank_by_merging(values, violations, count, order, scratch)
     elif count > _MOST_TO_RANK_BY_COUNTING:
         _rank_by_buckets(values, count, order, scratch)
@@ -45,12 +46,13 @@ def rank(values: Floats, violations: Floats, count: int, order: Integers, scratc
 
 
 @inline
-def _are_equal(numbers: Floats, count: int) -> bool:
-    for start in range(0, count, LANES):
-        present = first_lanes(count - start)
-        if any_lane(present & (load_masked(numbers, start, present) != numbers[0])):
-            return False
-    return True
+def are_equal(numbers: Floats, count: int) -> bool:
+    whole, first = count - count % LANES, bits_of(spread(numbers[0]))
+    rest = first_lanes(count - whole)
+    apart = bits_of(where(rest, load_masked(numbers, whole, rest), numbers[0])) ^ first
+    for start in range(0, whole, LANES):
+        apart = apart | (bits_of(load(numbers, start)) ^ first)
+    return not any_lane(apart != 0)
 
 
 @inline

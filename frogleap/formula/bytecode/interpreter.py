@@ -7,7 +7,7 @@ import numpy as np
 
 from frogleap.common.arrays import Floats, Integers
 from frogleap.compiled import inline, kernel, lanes, maths, special
-from frogleap.compiled.lanes import LANES, Reals, first_lanes, load, spread, store, where
+from frogleap.compiled.lanes import LANES, Reals, load, spread, store, where
 from frogleap.formula.bytecode.instructions import CHUNK, Op, Program
 from frogleap.formula.bytecode.selections import select
 
@@ -19,9 +19,12 @@ def evaluate(program: Program, points: Floats, first: int, last: int, results: F
     """Fill results[first:last] from points[first:last]. `points` must have seven rows to spare after `last`."""
     dimension, memory = points.shape[1], program.memory
     for row in range(first, last, LANES):
-        for column in range(0, dimension, LANES):
-            present = first_lanes(dimension - column)
-            lanes.transpose(points, row * dimension + column, dimension, present, memory, column * LANES)
+        for column in range(0, dimension if dimension >= LANES else 0, LANES):
+            at = min(column, dimension - LANES)  # the last block overlaps the one before
+            lanes.transpose(points, row * dimension + at, dimension, memory, at * LANES)
+        for column in range(dimension if dimension < LANES else 0):
+            for index in range(LANES):
+                memory[column * LANES + index] = points[row + index, column]
         _execute(program)
         for output in range(len(program.outputs)):
             for index in range(min(LANES, last - row)):
