@@ -39,7 +39,7 @@ class Surrogate:
         self._space = Space(scorer.model.domains)
         self._region = Region(scorer.model, self._space)
         self._novelty = Novelty(self._region)
-        self._method = Averages(self._region, seed, scorer.budget) if noisy else TrustRegions(self._region, seed)
+        self._method = (Averages if noisy else TrustRegions)(self._region, seed, scorer.budget)
         self._target = scorer.target
         if noisy:
             scorer.target = -math.inf  # one lucky value must not end the run

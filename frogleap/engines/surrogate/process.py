@@ -20,7 +20,7 @@ _LOWEST = np.array([-12.0, -20.0, -12.0, -20.0, -24.0, -26.0, -24.0, -3.0])
 _HIGHEST = np.array([5.0, 5.0, 5.0, 5.0, 7.0, 4.0, 4.0, 6.0])
 _LEVEL = 3.0  # the variance of the constant term
 _JITTER = 1e-13
-_AGAINST_TURNING, _AGAINST_STRETCHING = 1.0, 1.0  # the metric's prior
+_AGAINST_TURNING, _AGAINST_STRETCHING = 1.5, 1.0  # the metric's prior
 _METRIC_STEP = 0.15
 _MOST_CONDITION = 1e6
 

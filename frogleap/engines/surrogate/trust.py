@@ -9,19 +9,21 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from frogleap.common.arrays import Floats, Integers
-from frogleap.engines.surrogate.design import opening_rows
+from frogleap.engines.surrogate.design import axis_metric, axis_rows, opening_rows
 from frogleap.engines.surrogate.landscape import Landscape, Memory
 from frogleap.engines.surrogate.region import Region
 from frogleap.engines.surrogate.sample import Sample
 from frogleap.engines.surrogate.steps import promising, scattered
 
 _MOST_KEPT, _MOST_FITTED = 320, 120  # points, so that a step's work is bounded
-_FIRST_RADIUS = 0.3  # of half the box's diagonal
+_FIRST_RADIUS = 0.2  # of half the box's diagonal
 _BOLDNESS, _WIDE_BOLDNESS = 1.0, 2.0  # deviations by which a prediction is lowered
-_SHRINK, _GROW = 0.7, 2.0  # the radius, after the root of n failures; and a step that gained, to give the next radius
-_STEPS = 4  # of a model's fit, for each point
-_FIT, _FAR = 2.0, 30.0  # a near model has at most this many points for each term of a quadratic, within this many radii
-_PATIENCE = 4  # evaluations without gain, for each variable
+_SHRINK, _GROW = 0.8, 2.0  # the radius, after the root of n failures; and a step that gained, to give the next radius
+_MOST_SHRINK_ON_GAIN = 0.7
+_FEWEST_FOR_AXES = 10  # evaluations for each variable, to spend two of them on its scale
+_STEPS = 7  # of a model's fit, for each point
+_FIT, _FAR = 2.0, 50.0  # a near model has at most this many points for each term of a quadratic, within this many radii
+_PATIENCE = 10  # evaluations without gain, for each variable
 _APART = 0.2  # of the radius: a point nearer to an open one would tell the same
 
 
@@ -35,13 +37,15 @@ class _Descent:
 
 
 class TrustRegions:
-    def __init__(self, region: Region, seed: int) -> None:
+    def __init__(self, region: Region, seed: int, budget: int) -> None:
         self._region, self._space = region, region.space
         self._sample = Sample.empty(self._space.size)
         self._near = self._wide = Memory.usual(self._space.width)
         self._widest = 2 * math.sqrt(self._space.size)
         self._descent = _Descent(_FIRST_RADIUS * self._widest / 2)
-        self._opening = opening_rows(self._space, np.random.default_rng(seed))
+        space, random = self._space, np.random.default_rng(seed)
+        self._has_axes = bool(space.real.all()) and region.is_whole and budget >= _FEWEST_FOR_AXES * space.size > 0
+        self._opening = axis_rows(space.size, random) if self._has_axes else opening_rows(space, random)
 
     def suggest(self, number: int, pending: Floats, random: np.random.Generator) -> Iterator[Floats]:
         """Rows for this proposal, the best first."""
@@ -63,12 +67,17 @@ class TrustRegions:
     def learn(self, told: Sample) -> None:
         descent, before = self._descent, self._center()
         self._sample = sample = self._sample.joined(told)
+        is_opening = self._has_axes and 0 < told.numbers[0] <= len(self._opening)
+        if is_opening and (metric := axis_metric(self._opening, sample.rows, sample.values)) is not None:
+            self._near = self._near._replace(objective=self._near.objective._replace(metric=metric))
         length = descent.lengths.pop(str(int(told.numbers[0])), None)
         if before is not None and len(told.values) == 1:
             after = self._center()
             if after != before:
                 if length is not None:
-                    descent.radius = min(max(descent.radius * _SHRINK, _GROW * length), self._widest, 10 * length)
+                    descent.radius = min(
+                        max(descent.radius * _MOST_SHRINK_ON_GAIN, _GROW * length), self._widest, 10 * length
+                    )
                 elif told.numbers[0] > len(self._opening):
                     descent.radius = max(descent.radius, float(self._distances(before)[after]) / 2)
                 descent.idle = 0
