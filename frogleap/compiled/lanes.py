@@ -199,10 +199,8 @@ def _transpose(builder: Any, source: Any, offset: Any, stride: Any, target: Any,
     starts = [builder.add(offset, builder.mul(stride, offset.type(row))) for row in range(LANES)]
     for column in range(0, LANES, 2):
         pairs = [builder.load(place(source, start, column, pair), align=8) for start in starts]
-        even, odd = (
-            picked(*(picked(pairs[row], pairs[row + 2], [0, 1, 2, 3]) for row in (first, first + 4)), list(range(8)))
-            for first in (0, 1)
-        )
+        halves = [picked(pairs[row], pairs[row + 2], [0, 1, 2, 3]) for row in (0, 4, 1, 5)]
+        even, odd = (picked(halves[first], halves[first + 1], list(range(LANES))) for first in (0, 2))
         for shift in (0, 1):
             picks = [shift + lane // 2 * 2 + lane % 2 * LANES for lane in range(LANES)]
             builder.store(
