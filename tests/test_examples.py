@@ -83,6 +83,7 @@ def test_the_depots_are_the_cheapest_of_all_sets():
     }
     cost, opened = min((plan.fun + rent @ opened, opened) for opened, plan in plans.items() if plan.success)
     assert (result.verdict, result.fun, result.solution["opened"]) == ("optimal", pytest.approx(cost), list(opened))
+    assert (result.x == result.x.round()).all()  # with none of the solver's rounding errors
 
 
 def test_the_kiln_takes_the_best_fuel_and_order():

@@ -9,7 +9,7 @@ from frogleap.common.arrays import Flags, Floats
 from frogleap.problems.domains import Domains, as_typed
 
 _VAGUE_WIDTH = 1e4  # times the size of a variable's value: bounds this far apart say "no idea"
-_ROUNDING = 1e-14
+_ROUNDING = 1e-13
 _NEAR = 10.0  # times that size: how far a search around a point reaches
 
 

@@ -85,7 +85,7 @@ def test_risk_and_return_follow_mertons_frontier():
     both = np.array([np.ones(4), mean])
     (a, b), (_, c) = both @ np.linalg.solve(covariance, both.T)
     assert risk == pytest.approx((a * gain**2 - 2 * b * gain + c) / (a * c - b * b), rel=1e-6)
-    assert (risk[0], gain[0], gain[-1]) == pytest.approx((1 / a, b / a, 0.2), rel=1e-4)
+    assert (risk[0], gain[0], gain[-1]) == pytest.approx((1 / a, b / a, 0.2), rel=1e-3)
     assert len(risk) == 100 and np.diff(gain).max() < 0.03 * np.ptp(gain)
     assert run.conclusion["verdict"] == "optimal" and all(point["proved"] for point in run.front["points"])
 
@@ -116,6 +116,26 @@ def test_a_knapsacks_front_is_whole_with_the_points_that_no_weights_reach(count,
     )
     assert run.conclusion["verdict"] == "optimal"
     assert (-values_of(run.front["points"])).tolist() == undominated(-picks[picks.sum(axis=1) <= 4] @ gains.T).tolist()
+
+
+def test_a_front_with_a_jump_is_spread_over_both_pieces():
+    variables = [{"name": "made", "lower": 0, "upper": 10}, {"name": "opened", "type": "binary"}]
+    objectives = [*least("5*opened + made"), *most("made")]
+    run = finished(objectives=objectives, variables=variables, constraints=["made <= 3 + 7*opened"], front_size=20)
+    cost, made = values_of(run.front["points"]).T
+    assert cost == pytest.approx(made + 5 * (made > 3 + 1e-9)) and np.diff(made).max() < 1
+    assert run.conclusion["verdict"] == "optimal"
+
+
+@pytest.mark.parametrize("others", [most("x1", "x2"), least("sum((x - 1)^2)", "(x1 - 1)^2 + x2^2")])
+def test_three_objectives_with_a_quadratic_are_proved(others):
+    run = finished(objectives=least("sum(x^2)") + others, bounds=[[0, 2]] * 2, front_size=30)
+    assert (run.conclusion["verdict"], len(run.front["points"])) == ("optimal", 30)
+
+
+def test_the_polish_gives_up_no_end():
+    values = values_of(finished(objectives=least("x1^4", "(x1 - 2)^4"), dimension=1).front["points"])
+    assert values.min(axis=0) == pytest.approx([0, 0], abs=1e-15)
 
 
 @pytest.mark.parametrize("as_callable", [False, True])

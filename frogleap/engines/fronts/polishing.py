@@ -50,7 +50,8 @@ class Polishing(Routine):
         point, results = self.scorer.scored(self._descend(form, x, len(self.state["waiting"])))
         gains = (before - results[:-1]) / self.state["ranges"]
         if results[-1] == 0 and gains.min() >= -_ROUNDING and gains.sum() > 0:
-            self._take(point, results, instead_of=x)
+            loses_an_end = ((gains < 0) & (before <= self.scorer.front.values.min(axis=0))).any()
+            self._take(point, results, instead_of=None if loses_an_end else x)
 
     def _descend(self, form: SmoothForm, x: Floats, sharing: int) -> Floats:
         allowed = max(2 * self.remaining // (sharing + 1), _FEWEST_FOR_A_DESCENT)

@@ -20,8 +20,8 @@ from frogleap.engines.standing import Standing
 from frogleap.problems.model import Model
 from frogleap.structure.formulation import Question
 
-_SLIGHT = 1e-6  # a weight that only settles ties
-_TOWARD_THE_RIM = 1e-3  # the weight of an objective on whose side a box is open
+_SLIGHT = 1e-4  # a weight that only settles ties. HiGHS would overlook a much smaller one
+_TOWARD_THE_RIM = 1e-3  # the weight of an objective that is to go as far as its limit, or the model, allows
 _GAP = 1e-9
 _SAME = 1e-7  # of an objective's range
 _JUST_BELOW = 1e-5  # of a range or a value, whichever is larger: more than the solver's tolerances
@@ -103,7 +103,7 @@ class Tracing(Nesting):
         return int(state["widths"].argmax())
 
     def _fill(self, at: int) -> None:
-        """Looks in the middle of a box, and with whole numbers then in all of it. A box that stays whole is empty."""
+        """Looks in a box's middle; with whole numbers, then in a half and in all. One that stays whole is empty."""
         state, curved = self.state, self._curved
         corner, values = state["corners"][at], np.array(state["values"]).reshape(-1, len(curved))
         around, unlimited = boxes.shaping(corner, values), curved | np.isinf(corner)
@@ -112,11 +112,19 @@ class Tracing(Nesting):
             leaning = np.array(state["weights"])[around].mean(axis=0)
             on_curves = leaning * curved if (leaning * curved).any() else curved * 1.0
             weights = np.maximum(on_curves / on_curves.sum(), _SLIGHT)
-        if state["widths"][at] > _SAME:
-            self._add(weights, np.where(unlimited, np.inf, values[around].mean(axis=0)), leaning)
-        if self._has_gaps and (state["corners"] == corner).all(axis=1).any():
+        is_wide = state["widths"][at] > _SAME
+        middle = np.where(unlimited | (not is_wide), np.inf, values[around].sum(axis=0) / max(around.sum(), 1))
+        tries = [(weights, middle)] if is_wide else []
+        if self._has_gaps:
             below = corner - _JUST_BELOW * np.maximum(self._ranges, 0.1 * np.abs(np.where(unlimited, 0, corner)))
-            self._add(weights, below, leaning)
+            tries = [(weights, np.minimum(middle, below))] * bool(is_wide)
+            for own in np.eye(len(corner), dtype=bool)[middle < below][:1]:
+                tries.append((np.where(own, _TOWARD_THE_RIM, weights), np.where(own, middle, below)))
+                weights = np.where(own, weights, _TOWARD_THE_RIM)  # if that half is empty, to where the front resumes
+            tries.append((weights, below))
+        for its_weights, limits in tries:
+            if (state["corners"] == corner).all(axis=1).any():
+                self._add(its_weights, limits, leaning)
         others = (state["corners"] != corner).any(axis=1)
         state.update(corners=state["corners"][others], widths=state["widths"][others])
 

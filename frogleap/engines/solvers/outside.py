@@ -10,6 +10,7 @@ import numpy as np
 
 from frogleap.common.arrays import Floats
 from frogleap.common.child import WAIT_SECONDS, Call
+from frogleap.engines.points import tidied
 from frogleap.engines.routine import Routine, Stopped
 from frogleap.engines.solvers.certificates import dual_bound
 from frogleap.engines.solvers.scaling import Scaled
@@ -110,5 +111,7 @@ class Outside(Routine):
         if point is None:
             return
         x, best = point[: self.model.dimension], self.scorer.best
+        if self.model.evaluate(tidy := tidied(self.model.domains, x)).feasible[0]:
+            x = tidy
         if best is None or not np.array_equal(x, best.x):
             self.offer(x)

@@ -64,7 +64,10 @@ export function observationsCard({ id, spec }, variables, nameAt, signal) {
     shares.update({
       columns: { Variable: "code wraps", "Share of the variation": "", "": "code number" },
       length: ranked.length,
-      rowAt: (index) => [ranked[index][0], progressBar(ranked[index][1], 1, "Share"), percent(ranked[index][1])],
+      rowAt(index) {
+        const [name, share] = ranked[index];
+        return [name, progressBar(share, 1, "Share"), percent(Math.round(1000 * share) / 1000)];
+      },
       nameAt: (index) => ranked[index][0],
     });
   }

@@ -34,7 +34,7 @@ export function moment(text) {
 }
 
 export function jobTitle(job) {
-  const kind = job.function ?? (job.external ? "External objective" : job.objectives ? "Trade-off" : "Formula");
+  const kind = job.function ?? (job.external ? "External objective" : job.objectives > 1 ? "Trade-off" : "Formula");
   return job.name || `${kind}, ${counted(job.dimension, "variable")}`;
 }
 
