@@ -85,7 +85,7 @@ def test_risk_and_return_follow_mertons_frontier():
     both = np.array([np.ones(4), mean])
     (a, b), (_, c) = both @ np.linalg.solve(covariance, both.T)
     assert risk == pytest.approx((a * gain**2 - 2 * b * gain + c) / (a * c - b * b), rel=1e-6)
-    assert (risk[0], gain[0], gain[-1]) == pytest.approx((1 / a, b / a, 0.2), rel=1e-3)
+    assert (risk[0], gain[0], gain[-1]) == pytest.approx((1 / a, b / a, 0.2), rel=1e-4)
     assert len(risk) == 100 and np.diff(gain).max() < 0.03 * np.ptp(gain)
     assert run.conclusion["verdict"] == "optimal" and all(point["proved"] for point in run.front["points"])
 
@@ -127,10 +127,13 @@ def test_a_front_with_a_jump_is_spread_over_both_pieces():
     assert run.conclusion["verdict"] == "optimal"
 
 
-@pytest.mark.parametrize("others", [most("x1", "x2"), least("sum((x - 1)^2)", "(x1 - 1)^2 + x2^2")])
-def test_three_objectives_with_a_quadratic_are_proved(others):
+@pytest.mark.parametrize(
+    ("others", "farthest"), [(most("x1", "x2"), 8), (least("sum((x - 1)^2)", "(x1 - 1)^2 + x2^2"), 2)]
+)
+def test_three_objectives_with_a_quadratic_are_proved_to_the_rim(others, farthest):
     run = finished(objectives=least("sum(x^2)") + others, bounds=[[0, 2]] * 2, front_size=30)
     assert (run.conclusion["verdict"], len(run.front["points"])) == ("optimal", 30)
+    assert max(point["values"][0] for point in run.front["points"]) == pytest.approx(farthest, rel=1e-4)
 
 
 def test_the_polish_gives_up_no_end():

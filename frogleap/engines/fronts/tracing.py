@@ -20,7 +20,7 @@ from frogleap.engines.standing import Standing
 from frogleap.problems.model import Model
 from frogleap.structure.formulation import Question
 
-_SLIGHT = 1e-4  # a weight that only settles ties. HiGHS would overlook a much smaller one
+_SLIGHT = 1e-6  # a weight that only settles ties
 _TOWARD_THE_RIM = 1e-3  # the weight of an objective that is to go as far as its limit, or the model, allows
 _GAP = 1e-9
 _SAME = 1e-7  # of an objective's range
@@ -108,7 +108,7 @@ class Tracing(Nesting):
         corner, values = state["corners"][at], np.array(state["values"]).reshape(-1, len(curved))
         around, unlimited = boxes.shaping(corner, values), curved | np.isinf(corner)
         weights = leaning = np.where(np.isinf(corner), _TOWARD_THE_RIM, 1.0)
-        if curved.any() and around.any():
+        if (curved & np.isfinite(corner)).any() and around.any():
             leaning = np.array(state["weights"])[around].mean(axis=0)
             on_curves = leaning * curved if (leaning * curved).any() else curved * 1.0
             weights = np.maximum(on_curves / on_curves.sum(), _SLIGHT)

@@ -7,7 +7,7 @@ from frogleap.engines.solvers.tasks import Task
 from frogleap.structure.affine import Affine, totals
 from frogleap.structure.algebra import dense
 
-_MOST_FREE = 2_000  # variables, for a dense solve
+_MOST_FREE = 1_000  # variables, for a dense solve
 _NOISE = 1e-9  # of the terms that make up a reduced cost
 
 
@@ -31,14 +31,16 @@ def dual_bound(task: Task, point: Floats, multipliers: Floats, lower: Floats, up
     """
     multipliers = np.where(task.equal, multipliers, np.maximum(multipliers, 0))
     bound = _tangent_bound(task, point, multipliers, lower, upper)
-    slopes = reduced_costs(task, point, multipliers)
-    free = np.flatnonzero((np.isinf(lower) & (slopes >= 0)) | (np.isinf(upper) & (slopes <= 0)))
-    if bound > -np.inf or task.hessian is None or len(free) > _MOST_FREE:
+    if task.hessian is None:
         return bound
-    # HiGHS leaves a slight slope, which an open side makes endless. Any tangent will do, so take the level one.
+    slopes, value = reduced_costs(task, point, multipliers), _tangent_bound(task, point, multipliers, point, point)
+    free = np.flatnonzero(((point > lower) | (slopes < 0)) & ((point < upper) | (slopes > 0)))
+    if value - bound <= _NOISE * abs(value) or not 0 < len(free) <= _MOST_FREE:
+        return bound
+    # HiGHS leaves a slight slope, which a wide range magnifies. Any tangent will do, so try the level one.
     level = point.copy()
     level[free] -= np.linalg.lstsq(dense(task.hessian.matrix(len(point))[free][:, free]), slopes[free])[0]
-    return _tangent_bound(task, level, multipliers, lower, upper)
+    return float(np.fmax(bound, _tangent_bound(task, level, multipliers, lower, upper)))
 
 
 def _tangent_bound(task: Task, point: Floats, multipliers: Floats, lower: Floats, upper: Floats) -> float:

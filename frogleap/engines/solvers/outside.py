@@ -10,7 +10,7 @@ import numpy as np
 
 from frogleap.common.arrays import Floats
 from frogleap.common.child import WAIT_SECONDS, Call
-from frogleap.engines.points import tidied
+from frogleap.engines.points import snapped, tidied
 from frogleap.engines.routine import Routine, Stopped
 from frogleap.engines.solvers.certificates import dual_bound
 from frogleap.engines.solvers.scaling import Scaled
@@ -22,6 +22,7 @@ HIGHS, SCIP = (f"frogleap.engines.solvers.{name}_child:solve" for name in ("high
 MEMORY_FACTOR = 4  # a solver's cap, as a multiple of the memory that a problem's formulas may take
 # Up to this, the tolerance of equalities is only an allowance for rounding, and they are solved exactly if they can be.
 ROUNDING_TOLERANCE = 1e-6
+_ROUNDING = 1e-13
 _KEPT_FOR_POINTS = 8  # evaluations
 
 
@@ -111,7 +112,10 @@ class Outside(Routine):
         if point is None:
             return
         x, best = point[: self.model.dimension], self.scorer.best
-        if self.model.evaluate(tidy := tidied(self.model.domains, x)).feasible[0]:
-            x = tidy
+        domains, dust = self.model.domains, _ROUNDING * np.abs(x).max(initial=0)
+        tidy = snapped(domains, tidied(domains, np.where(np.abs(x) < dust, 0, x)))
+        values, _, feasible = self.model.evaluate([x, tidy])
+        if feasible[1] and abs(values[1] - values[0]) <= _ROUNDING * abs(values[0]):
+            x = tidy  # 120, not 119.99999999999991
         if best is None or not np.array_equal(x, best.x):
             self.offer(x)
