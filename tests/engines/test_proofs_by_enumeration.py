@@ -32,7 +32,7 @@ def judged(spec, algorithm, exhaustive):
 @pytest.mark.parametrize(
     ("algorithm", "variables", "pieces", "count", "share"),
     [
-        ("highs", DISCRETE, PIECES, 60, 1.0),
+        ("highs", DISCRETE, PIECES, 60, 0.95),  # three index a table under a condition, and are refused
         ("highs", REAL, PIECES, 30, 0.5),
         ("scip", DISCRETE, PIECES + CURVES, 30, 0.6),
         ("scip", REAL, PIECES + CURVES, 12, 0.3),
@@ -41,6 +41,7 @@ def judged(spec, algorithm, exhaustive):
 )
 def test_verdicts_agree_with_enumeration(algorithm, variables, pieces, count, share):
     verdicts = [judged(random_spec(seed, variables, pieces), algorithm, variables is DISCRETE) for seed in range(count)]
+    assert (algorithm, variables) != ("highs", DISCRETE) or set(verdicts) <= {"optimal", "infeasible", "refused"}
     assert verdicts.count("optimal") + verdicts.count("infeasible") >= share * count
 
 

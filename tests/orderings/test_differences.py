@@ -50,6 +50,8 @@ def test_the_table_holds_the_difference_of_every_swap(name):
     highs, lows = np.tril_indices(13, -1)
     for _ in range(5):
         search.step(2000)
+        while not search.counts["swaps"]:  # a new walk has no table yet
+            search.step(1)
         swapped = np.tile(search.walk.items, (len(highs), 1))
         for row, high, low in zip(swapped, highs, lows, strict=True):
             row[[high, low]] = row[[low, high]]

@@ -10,7 +10,7 @@ from tests.support.jobs import submit
 def test_every_example_in_the_schema_is_accepted(idle_api):
     body = idle_api.get("/openapi.json").json()["paths"]["/jobs"]["post"]["requestBody"]
     examples = body["content"]["application/json"]["examples"].values()
-    assert [submit(idle_api, example["value"])["status"] for example in examples] == ["queued"] * 4
+    assert [submit(idle_api, example["value"])["status"] for example in examples] == ["queued"] * 6
 
 
 def test_every_reference_in_the_schema_resolves(idle_api):
