@@ -122,7 +122,7 @@ def test_an_experiment_is_started_and_read(page, http):
     page.get_by_role("link", name="New experiment").click()
     page.get_by_label("rosenbrock").uncheck()
     page.get_by_text("Parameters", exact=True).nth(1).click()
-    page.get_by_label("reset").nth(1).select_option("box")
+    page.get_by_label("reset", exact=True).nth(1).select_option("box")
     for label, text in {"Dimensions": "3", "Runs of each": "4", "Evaluations a run": "2e3", "Seed": "1"}.items():
         page.get_by_label(label).fill(text)
     button(page, "Start the experiment").click()
