@@ -19,10 +19,12 @@ def merged(rows: Integers, columns: Integers, values: Floats) -> Entries:
     keys = rows * (int(columns.max(initial=0)) + 1) + columns
     if (keys[1:] <= keys[:-1]).any():
         order = np.argsort(keys, kind="stable")
-        firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-        sums, sizes = np.add.reduceat(values[order], firsts), np.add.reduceat(np.abs(values[order]), firsts)
-        rows, columns = rows[order[firsts]], columns[order[firsts]]
-        values = np.where(np.abs(sums) < _CANCELLED * sizes, 0.0, sums)
+        keys, values = keys[order], values[order]
+        if (keys[1:] == keys[:-1]).any():
+            firsts = np.flatnonzero(np.diff(keys, prepend=-1))
+            sums, sizes = np.add.reduceat(values, firsts), np.add.reduceat(np.abs(values), firsts)
+            order, values = order[firsts], np.where(np.abs(sums) < _CANCELLED * sizes, 0.0, sums)
+        rows, columns = rows[order], columns[order]
     kept = values != 0
     return (rows, columns, values) if kept.all() else (rows[kept], columns[kept], values[kept])
 

@@ -112,6 +112,9 @@ class Descents(Routine):
 
     def _finish(self, end: End, polishing: bool = False) -> None:
         """Offer the end, at full precision if it may be the best."""
+        if end.value <= self.scorer.target and not end.miss:
+            self.offer(end.x)  # if it meets the target, the run ends without the work below
+            self._may_spend()
         standing, exact = self.scorer.standing, None
         margin = _SAME_VALUE * abs(end.value)
         is_exact = standing.stationary or self.state.get("finished") == standing.value
