@@ -49,7 +49,7 @@ def _run(server: Server, paces: list[float], budget: int, kill: bool) -> tuple[f
             wait_until(lambda: len(made) >= budget // 2, budget * max(paces))
             server.kill()
             server.start()
-        best = client.wait(job, 2 * budget * max(paces)).best_value
+        best = client.wait(job, 60 + 2 * budget * max(paces)).best_value
         seconds = time.perf_counter() - started
         for evaluator in evaluators:
             evaluator.result()
