@@ -44,7 +44,7 @@ def compile_ahead() -> None:
     own_problem = read_spec({"expression": "x1", "bounds": [[0, 1]]})
     take_model(own_problem).evaluate([0])
     os.nice(19)  # a waiting job's kernels go first, on every core
-    warm_up(["search", FIRST_ALGORITHM])  # the slowest to compile first
+    warm_up([FIRST_ALGORITHM, "search"])
     warm_up()
 
 
