@@ -17,6 +17,10 @@ from app.store.keys import list_keys
 
 log = logging.getLogger(__name__)
 
+# uvloop accepts one connection a turn for each listener. A busy server's turns are long, so with one listener the last
+# of 200 new clients would wait for many seconds.
+_LISTENERS = 32
+
 
 class _Server(uvicorn.Server):
     def __init__(self, config: uvicorn.Config, end_waits: Callable[[], None]) -> None:
@@ -62,7 +66,9 @@ def serve(settings: Settings, database: Database, listener: socket.socket) -> No
         log.info("Serving on http://%s:%d (API docs at /docs)", f"[{host}]" if ":" in host else host, port)
         gc.freeze()  # a full collection of all that was imported would stall a request for 100 ms
         sys.setswitchinterval(0.0005)  # a request takes the GIL dozens of times, perhaps from a thread that parses
-        _Server(config, app.state.service.changes.close).run([listener])
+        _Server(config, app.state.service.changes.close).run(
+            [listener, *(listener.dup() for _ in range(_LISTENERS - 1))]
+        )
     except KeyboardInterrupt:
         log.info("Stopping")
     finally:
