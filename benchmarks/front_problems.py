@@ -89,8 +89,7 @@ PROBLEMS = {
         "1 - exp(-4*x1)*sin(6*pi*x1)^6", "1 - (f/g)^2", "1 + 9*mean(y)^0.25", _UNIT * 10, [0.2808, 0], [1, 0.9212]
     ),
     **{f"dtlz{number}": _dtlz(number, 3) for number in range(1, 8)},
-    "dtlz1, 5 objectives": _dtlz(1, 5),
-    "dtlz2, 4 objectives": _dtlz(2, 4),  # with five, SMS-EMOA takes over five minutes a run
+    "dtlz1, 5 objectives": _dtlz(1, 5),  # on DTLZ2 with five, SMS-EMOA takes over five minutes a run
     "bnh": Problem(_BNH, [0, 4], [136, 50], {}),
     "srn": Problem(_SRN, [10.1, -217.74], [222.97, 2.61], {}),
     "tnk": Problem(_TNK, [0.0417, 0.0417], [1.0384, 1.0384], {}),
