@@ -6,16 +6,12 @@ import json
 import os
 import pickle
 import queue
+import signal
 import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
-
-if sys.platform == "linux":
-    import fcntl
-    import resource
-    import signal
 
 MOST_KEPT_BYTES = 256 * 2**20  # a child that has grown past this is not kept for another call
 
@@ -110,6 +106,8 @@ def _memory() -> tuple[int, int]:
 
 def _cap_memory(more_bytes: int | None) -> None:
     if sys.platform == "linux" and (mapped := _memory()[0]):
+        import resource  # not on Windows
+
         hard = resource.getrlimit(resource.RLIMIT_AS)[1]
         soft = hard if more_bytes is None else min(mapped + more_bytes, 2**62 if hard < 0 else hard)
         resource.setrlimit(resource.RLIMIT_AS, (soft, hard))
@@ -121,6 +119,9 @@ def _die_with(lifeline: int) -> None:
     PR_SET_PDEATHSIG would also fire when the thread that started us ends.
     """
     if sys.platform == "linux":
+        import fcntl
+        import resource
+
         signal.signal(signal.SIGIO, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGIO])
         fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())

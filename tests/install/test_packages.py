@@ -31,7 +31,11 @@ def test_the_wheel_carries_every_file_of_the_packages_and_nothing_else(wheel, re
         "git", "ls-files", "alembic", "app", "frogleap", "worker", "frogleap_command.py", cwd=repository
     ).split()
     assert carried == {re.sub("^alembic/", "app/alembic/", file) for file in files}
-    for part in (r"app/alembic/versions/0001.*\.py", r"frogleap/formula/grammar\.lark", r"app/dashboard/.*\.html"):
+    for part in (
+        r"app/alembic/versions/0001.*\.py",
+        r"frogleap/formula/syntax/grammar\.lark",
+        r"app/dashboard/.*\.html",
+    ):
         assert any(re.fullmatch(part, name) for name in carried), part
 
 
