@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from app.cli.service import fail, load_settings, open_database
+from app.cli.service import fail, load_settings, open_database, require_posix
 
 if TYPE_CHECKING:
     from sqlalchemy import Connection
 
-commands = typer.Typer(help="Make, list and revoke API keys.", no_args_is_help=True)
+commands = typer.Typer(help="Make, list and revoke API keys.", no_args_is_help=True, callback=require_posix)
 
 Name = Annotated[str, typer.Argument(help="Whose key it is, such as ada or nightly-tuning.")]
 

@@ -21,10 +21,14 @@ def fail(message: str) -> NoReturn:
     raise typer.Exit(1)
 
 
-def load_settings(**options: Any) -> "Settings":
-    """The settings from the environment and from the options that were given, with logging set up."""
+def require_posix() -> None:
     if find_spec("fcntl") is None:
         fail("The service needs Linux or macOS. On Windows, run it in Docker or WSL; the client commands work here.")
+
+
+def load_settings(**options: Any) -> "Settings":
+    """The settings from the environment and from the options that were given, with logging set up."""
+    require_posix()
 
     from pydantic import ValidationError
 
